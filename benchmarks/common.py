@@ -1,0 +1,57 @@
+"""What the benchmarks share: the corpora, the official scorer, timing and tables."""
+
+import io
+import os
+import time
+from contextlib import contextmanager
+from pathlib import Path
+from types import SimpleNamespace
+
+DATA = Path(os.environ.get("ENSEMBLE_DATA", Path(__file__).resolve().parents[2] / "shared/data"))
+#: Trained models and outputs, kept between runs.
+WORK = Path(__file__).resolve().parents[1] / "build" / "benchmarks"
+WORK.mkdir(parents=True, exist_ok=True)
+
+
+def _with_dummy_tree(conllu):
+    lines = []
+    for line in conllu.split("\n"):
+        cells = line.split("\t")
+        if len(cells) == 10 and cells[0].isdigit():
+            cells[6:9] = ("0", "root", "_") if cells[0] == "1" else ("1", "dep", "_")
+        if len(cells) != 10 or "." not in cells[0]:
+            lines.append("\t".join(cells))
+    return io.StringIO("\n".join(lines))
+
+
+def official_scores(gold_conllu, system_conllu):
+    """Tokens, Words and UPOS F1 in percent, by the UD scorer, from two CoNLL-U strings."""
+    from udtools import udeval
+
+    gold, system = (
+        udeval.load_conllu(_with_dummy_tree(text), name, {})
+        for name, text in (("gold", gold_conllu), ("system", system_conllu))
+    )
+    scores = udeval.evaluate(gold, system)
+    return {name: 100 * scores[name].f1 for name in ("Tokens", "Words", "UPOS")}
+
+
+@contextmanager
+def cpu_timer():
+    """Measure processor time, finished child processes included, into `.seconds`."""
+
+    def now():
+        times = os.times()
+        return time.process_time() + times.children_user + times.children_system
+
+    timer, start = SimpleNamespace(seconds=0.0), now()
+    yield timer
+    timer.seconds = now() - start
+
+
+def print_table(header, rows):
+    """Print a Markdown table, ready for the docs."""
+    for row in (header, ["---"] * len(header), *rows):
+        cells = (f"{cell:.2f}" if isinstance(cell, float) else str(cell) for cell in row)
+        print(f"| {' | '.join(cells)} |", flush=True)
+    print()

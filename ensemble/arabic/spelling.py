@@ -1,0 +1,51 @@
+"""Arabic spelling: the ways in which one word gets written, and Buckwalter's transliteration."""
+
+import unicodedata
+
+import regex
+
+_BUCKWALTER = "'|>&<}AbptvjHxd*rzs$SDTZEg_fqklmnhwYyFNKaui~o`{PJVG"
+_LETTERS = "ءآأؤإئابةتثجحخدذرزسشصضطظعغـفقكلمنهوىيًٌٍَُِّْٰٱپچڤگ"
+_TO_BUCKWALTER = str.maketrans(_LETTERS, _BUCKWALTER)
+# I, O and W are the XML-safe spellings of the hamza carriers.
+_FROM_BUCKWALTER = str.maketrans(_BUCKWALTER + "IOW", _LETTERS + "إأؤ")
+
+_DIGITS = str.maketrans("٠١٢٣٤٥٦٧٨٩۰۱۲۳۴۵۶۷۸۹", "0123456789" * 2)
+_VARIANTS = str.maketrans("کڪیےہھەٱۀۃ", "ككييهههاةة") | _DIGITS
+_DECORATION = regex.compile(r"[\u0610-\u061a\u064b-\u065f\u0670\u06d6-\u06ed\u0640\p{Cf}]")
+_PRESENTATION_FORMS = regex.compile(r"[\ufb50-\ufdff\ufe70-\ufefc]+")
+_UNUSUAL = regex.compile(r"[^\x00-\x7f\u0621-\u063a\u0641-\u064a\u060c\u061b\u061f]")
+_ARABIC_LETTER = regex.compile(r"[\p{Arabic}&&\p{L}]", regex.VERSION1)
+_BARE_ALIF = str.maketrans("أإآ", "ااا")
+
+#: Letters that taggers exchange, once hamza and vowel marks are gone. Alignment folds them.
+INTERCHANGEABLE = _VARIANTS | str.maketrans("ىةۃەۀ،؛؟٪٫٬", "يهههه,;?%.,", "ـ")
+
+
+def plain(text: str) -> str:
+    """The spelling that taggers see: no diacritics, tatweel, invisible marks or letter variants.
+
+    Hamza is composed and kept. Text of other scripts is only composed (NFC).
+    """
+    if not _UNUSUAL.search(text):
+        return text
+    shaped = _PRESENTATION_FORMS.sub(lambda run: unicodedata.normalize("NFKC", run[0]), text)
+    composed = unicodedata.normalize("NFC", shaped.translate(_VARIANTS))
+    return _DECORATION.sub("", composed) or text
+
+
+def bare_alif(text: str) -> str:
+    return text.translate(_BARE_ALIF)
+
+
+def is_arabic(text: str) -> bool:
+    """Whether the text has an Arabic letter."""
+    return _ARABIC_LETTER.search(text) is not None
+
+
+def to_buckwalter(text: str) -> str:
+    return text.translate(_TO_BUCKWALTER)
+
+
+def from_buckwalter(text: str) -> str:
+    return text.translate(_FROM_BUCKWALTER)

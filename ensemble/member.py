@@ -1,0 +1,107 @@
+"""The one interface that every tagger stands behind."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from os import PathLike
+from typing import Any, Self, TypeVar, cast
+
+from ensemble.component import Component
+from ensemble.text import Sentence, batches
+
+T = TypeVar("T")
+
+
+@dataclass
+class TrainingContext:
+    """What the members of one training run share."""
+
+    #: All the gold. Use it only for what cannot leak tags across folds, such as a segmenter
+    #: for the unlabelled text.
+    gold: Sequence[Sentence] = ()
+    #: Files of raw text.
+    unlabelled: Sequence[str | PathLike[str]] = ()
+    jobs: int = 1
+    _shared: dict[str, Any] = field(default_factory=dict, repr=False)
+
+    def shared(self, key: str, make: Callable[[], T]) -> T:
+        """Make a resource once, however many members ask for it."""
+        if key not in self._shared:
+            self._shared[key] = make()
+        return cast(T, self._shared[key])
+
+
+class Tagger(Component, ABC):
+    """A member of an ensemble. Subclasses declare what they do and write `predict`."""
+
+    #: The name of its tagset. None means that of its training data, or one to be recognised.
+    tagset: str | None = None
+    #: How it splits words, such as "unsplit", "atb" or "d3". None means as trained or as given.
+    scheme: str | None = None
+    #: Whether `predict` takes raw sentences, and whether it keeps a given segmentation.
+    takes_text: bool = False
+    takes_segments: bool = True
+    #: False for a member that only segments.
+    gives_tags: bool = True
+    gives_scores: bool = False
+    trainable: bool = False
+    #: Whether `fit` takes sentences with untagged segments and with weights.
+    learns_from_partial: bool = False
+
+    @abstractmethod
+    def predict(self, sentences: Sequence[Sentence]) -> list[Sentence]:
+        """Return one sentence for each given one, with None for a tag where it abstains.
+
+        A member may split, respell or drop words: the framework aligns them to the source.
+        """
+
+    def prepare(self, context: TrainingContext) -> None:
+        """Build what does not depend on the fold, such as word clusters. Runs before `fit`."""
+
+    def fit(self, sentences: Iterable[Sentence]) -> Self:
+        """Learn from tagged sentences.
+
+        Each fold fits a shallow copy, so bind new objects here and change no shared ones.
+        """
+        return self
+
+    def missing(self) -> str | None:
+        """The step that would make this member usable here, or None if it is."""
+        return None
+
+    def fingerprint(self) -> str:
+        """A digest of the settings and the model, which keys the output cache."""
+        from ensemble.storage import digest
+
+        return digest(self)
+
+    def close(self) -> None:
+        """Release processes and connections. The member can still be used afterwards."""
+
+    def tag(self, text: str) -> Sentence:
+        """Segment and tag one sentence of raw text."""
+        if not isinstance(text, str):
+            raise TypeError("expected raw text; use tag_segments() for a list of segments")
+        return next(self.tag_all([text]))
+
+    def tag_segments(self, segments: Iterable[str]) -> Sentence:
+        """Tag one sentence that is already segmented."""
+        return next(self.tag_all([Sentence.from_segments(segments)]))
+
+    def tag_all(self, sentences: Iterable[Sentence | str]) -> Iterator[Sentence]:
+        """Tag a stream in bounded memory. Strings are raw text; given segments are kept."""
+        from ensemble.running import run_alone
+
+        if isinstance(sentences, str):
+            raise TypeError("expected several sentences, got a string; use tag() for one")
+        stream = (Sentence(item) if isinstance(item, str) else item for item in sentences)
+        return (tagged for batch in batches(stream) for tagged in run_alone(self, batch))
+
+    def save(self, path: str | PathLike[str]) -> Self:
+        """Write one file of data, which `ensemble.load` reads."""
+        from ensemble.storage import save
+
+        save(self, path)
+        return self

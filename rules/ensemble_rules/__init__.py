@@ -1,0 +1,1 @@
+"""Transformation-based retagging."""
