@@ -46,6 +46,8 @@ class Tagger(Component, ABC):
     #: False for a member that only segments.
     gives_tags: bool = True
     gives_scores: bool = False
+    #: Whether its output keeps each sentence's text with true offsets, and so needs no aligning.
+    keeps_offsets: bool = False
     trainable: bool = False
     #: Whether `fit` takes sentences with untagged segments and with weights.
     learns_from_partial: bool = False

@@ -18,10 +18,12 @@ _PACKAGES = (
     "ensemble",
     "ensemble.arabic",
     "ensemble.arabic.tweets",
+    "ensemble.chunking",
     "ensemble.combiners",
     "ensemble.knowledge",
     "ensemble.taggers",
     "ensemble.taggers.neural",
+    "ensemble.taggers.papers",
     "ensemble.tagsets",
 )
 

@@ -1,0 +1,60 @@
+"""Options that several commands share."""
+
+import functools
+import inspect
+from collections.abc import Callable
+from dataclasses import is_dataclass
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+Output = Annotated[
+    Path | None,
+    typer.Option("-o", "--output", metavar="FILE", help="Write here instead of to stdout."),
+]
+Model = Annotated[
+    Path | None, typer.Option("-m", "--model", metavar="MODEL", help="A saved model.")
+]
+AllowExternal = Annotated[
+    bool,
+    typer.Option(
+        "--allow-external", help="Let the model use the commands, servers or code that it names."
+    ),
+]
+Preset = Annotated[
+    str | None, typer.Option(metavar="NAME", help="A built-in configuration; see `ensemble list`.")
+]
+Config = Annotated[
+    Path | None, typer.Option("-c", "--config", metavar="FILE", help="A TOML configuration.")
+]
+Unlabelled = Annotated[
+    list[Path] | None,
+    typer.Option(metavar="TEXT", help="Raw text for word clusters and vectors. Repeatable."),
+]
+Jobs = Annotated[int, typer.Option("-j", "--jobs", min=1, help="Processes to use.")]
+Json = Annotated[bool, typer.Option("--json", help="Print JSON instead of tables.")]
+
+
+def with_option_groups(command: Callable[..., None]) -> Callable[..., None]:
+    """Turn each parameter that is a dataclass into one option for each of its fields."""
+    own = inspect.signature(command).parameters
+    groups: dict[str, Any] = {
+        name: parameter.annotation
+        for name, parameter in own.items()
+        if is_dataclass(parameter.annotation)
+    }
+    fields = {name: inspect.signature(group).parameters for name, group in groups.items()}
+    flat = [parameter for name, parameter in own.items() if name not in groups]
+    flat += [parameter for group in fields.values() for parameter in group.values()]
+
+    @functools.wraps(command)
+    def run(**values: Any) -> None:
+        for name, group in groups.items():
+            values[name] = group(**{field: values.pop(field) for field in fields[name]})
+        command(**values)
+
+    flat = [parameter.replace(kind=parameter.KEYWORD_ONLY) for parameter in flat]
+    run.__signature__ = inspect.Signature(flat)  # type: ignore[attr-defined]
+    run.__annotations__ = {parameter.name: parameter.annotation for parameter in flat}
+    return run

@@ -1,0 +1,135 @@
+"""The model file: a zip archive with a manifest that lists and checks every entry."""
+
+import hashlib
+import json
+import zipfile
+import zlib
+from collections.abc import Mapping
+from os import PathLike
+from typing import BinaryIO
+
+from pydantic import BaseModel, Field, ValidationError
+
+from ensemble import limits
+from ensemble.atomic import replacing
+from ensemble.component import Component
+from ensemble.errors import ConfigError, ModelError, UnavailableError
+from ensemble.member import Tagger
+from ensemble.registry import kinds as known_kinds
+from ensemble.storage.packing import Packer, unpack
+
+FORMAT = "tagger-ensemble"
+VERSION = 1
+_MANIFEST = "manifest.json"
+
+
+class _Header(BaseModel):
+    format: str
+    version: int
+
+
+class _Manifest(_Header):
+    kinds: list[str] = Field(min_length=1)
+    #: The SHA-256 of each entry.
+    files: dict[str, str]
+    checksum: str
+
+
+def _checksum(kinds: list[str], hashes: Mapping[str, str]) -> str:
+    return hashlib.sha256(json.dumps([kinds, sorted(hashes.items())]).encode()).hexdigest()
+
+
+def _manifest(packer: Packer) -> _Manifest:
+    hashes = {name: hashlib.sha256(blob).hexdigest() for name, blob in packer.files.items()}
+    checksum = _checksum(packer.kinds, hashes)
+    return _Manifest(
+        format=FORMAT, version=VERSION, kinds=packer.kinds, files=hashes, checksum=checksum
+    )
+
+
+def digest(component: Component) -> str:
+    """A hash of a component's options and of all that it has learned."""
+    return _manifest(Packer(component)).checksum
+
+
+def save(component: Component, path: str | PathLike[str]) -> None:
+    """Write a component. The same component always gives the same bytes."""
+    packer = Packer(component)
+    if unknown := sorted(set(packer.kinds) - set(known_kinds())):
+        raise ModelError(
+            f"the kind {unknown[0]!r} is not registered, so the model could not be loaded again: "
+            "give its class a `kind` and an `ensemble.taggers` entry point"
+        )
+    entries = {_MANIFEST: _manifest(packer).model_dump_json(indent=1).encode(), **packer.files}
+    with replacing(path) as stream, zipfile.ZipFile(stream, "w") as archive:
+        for name, blob in entries.items():
+            archive.writestr(zipfile.ZipInfo(name), blob, zipfile.ZIP_DEFLATED, 6)
+
+
+def load(path: str | PathLike[str], *, allow_external: bool = False) -> Tagger:
+    """Open a saved model. One that names a command, a server or code needs `allow_external`."""
+    model = load_component(path, allow_external=allow_external)
+    if not isinstance(model, Tagger):
+        raise ModelError(f"{path}: holds a {model.kind}, which is not a tagger")
+    return model
+
+
+def load_component(path: str | PathLike[str], *, allow_external: bool = False) -> Component:
+    with open(path, "rb") as stream:
+        try:
+            return _read(stream, allow_external)
+        except UnavailableError:
+            raise
+        except (ModelError, ConfigError) as error:
+            raise ModelError(f"{path}: cannot load the model: {error}") from None
+        except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError) as error:
+            raise ModelError(f"{path}: the model is truncated or damaged ({error})") from None
+        except (ValueError, LookupError, TypeError, AttributeError) as error:
+            raise ModelError(f"{path}: the model's contents are malformed ({error!r})") from None
+
+
+def _read(stream: BinaryIO, allow_external: bool) -> Component:
+    if stream.read(2) != b"PK":
+        raise ModelError("this is not a tagger-ensemble model file (pickles are never loaded)")
+    with zipfile.ZipFile(stream) as archive:
+        size = sum(entry.file_size for entry in archive.infolist())
+        if size > limits.MAX_MODEL_BYTES:
+            raise ModelError(
+                f"it unpacks to {size:,} bytes, past the limit of {limits.MAX_MODEL_BYTES:,}"
+            )
+
+        def read_entry(name: str) -> bytes:
+            # Reading a stated size keeps an entry that lies about it from filling memory.
+            with archive.open(name) as entry:
+                return entry.read(archive.getinfo(name).file_size)
+
+        names = set(archive.namelist())
+        if _MANIFEST not in names:
+            raise ModelError("this is not a tagger-ensemble model file: it has no manifest")
+        manifest = _parse_manifest(read_entry(_MANIFEST))
+
+        def read_checked(name: str) -> bytes:
+            blob = read_entry(name) if name in names else None
+            if blob is None or hashlib.sha256(blob).hexdigest() != manifest.files.get(name):
+                raise ModelError(f"its entry {name} was altered or removed after it was saved")
+            return blob
+
+        return unpack(manifest.kinds, read_checked, allow_external)
+
+
+def _parse_manifest(blob: bytes) -> _Manifest:
+    try:
+        header = _Header.model_validate_json(blob)
+        if header.format != FORMAT:
+            raise ModelError(f"its format is {header.format!r}, not {FORMAT!r}")
+        if header.version > VERSION:
+            raise ModelError(
+                f"it has format version {header.version}, and this release reads up to "
+                f"{VERSION}: upgrade tagger-ensemble"
+            )
+        manifest = _Manifest.model_validate_json(blob)
+    except ValidationError as error:
+        raise ModelError(f"its manifest is malformed: {error.errors()[0]['msg']}") from None
+    if manifest.checksum != _checksum(manifest.kinds, manifest.files):
+        raise ModelError("its manifest was altered after it was saved")
+    return manifest

@@ -1,0 +1,102 @@
+"""Turns a tree of components into named blobs of JSON and array data, and back."""
+
+import io
+import json
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+
+from ensemble.component import Component
+from ensemble.errors import ModelError
+from ensemble.registry import resolve
+
+_SCALARS = frozenset({str, int, float, bool, type(None)})
+_MARK = "$"
+
+
+class Packer:
+    """Collects the parts, children first. What several parts share is stored once."""
+
+    def __init__(self, root: Component) -> None:
+        self.kinds: list[str] = []
+        self.files: dict[str, bytes] = {}
+        # Each value is kept beside its reference, so that its id is not reused.
+        self._seen: dict[int, tuple[object, dict[str, Any]]] = {}
+        self._encode(root)
+
+    def _encode(self, value: Any) -> Any:
+        if type(value) in _SCALARS:
+            return value
+        if isinstance(value, list | tuple):
+            flat = _SCALARS.issuperset(map(type, value))
+            items = list(value) if flat else [self._encode(item) for item in value]
+            return items if isinstance(value, list) else {_MARK: "tuple", "items": items}
+        if isinstance(value, Mapping):
+            if _MARK not in value and all(type(key) is str for key in value):
+                return {key: self._encode(item) for key, item in value.items()}
+            pairs = [[self._encode(key), self._encode(item)] for key, item in value.items()]
+            return {_MARK: "dict", "items": pairs}
+        if isinstance(value, np.generic):
+            return value.item()
+        if hasattr(value, "__fspath__"):
+            return value.__fspath__()
+        if id(value) not in self._seen:
+            self._seen[id(value)] = (value, self._store(value))
+        return self._seen[id(value)][1]
+
+    def _store(self, value: Any) -> dict[str, Any]:
+        if isinstance(value, Component):
+            part = {"options": self._encode(value.options()), "state": self._encode(value.state())}
+            index = len(self.kinds)
+            self.kinds.append(value.kind)
+            self.files[f"parts/{index}.json"] = json.dumps(part, separators=(",", ":")).encode()
+            return {_MARK: "part", "index": index}
+        name = f"data/{len(self.files)}"
+        if isinstance(value, bytes):
+            self.files[name] = value
+            return {_MARK: "bytes", "file": name}
+        if isinstance(value, np.ndarray) and not value.dtype.hasobject:
+            buffer = io.BytesIO()
+            np.save(buffer, value, allow_pickle=False)
+            self.files[name] = buffer.getvalue()
+            return {_MARK: "array", "file": name}
+        raise ModelError(f"a model holds only data, so it cannot hold a {type(value).__name__}")
+
+
+def unpack(kinds: list[str], read: Callable[[str], bytes], allow_external: bool) -> Component:
+    """Rebuild the parts in order. The last is the root."""
+    parts: list[Component] = []
+    arrays: dict[str, Any] = {}
+
+    def decode(table: dict[str, Any]) -> Any:
+        match table.get(_MARK):
+            case None:
+                return table
+            case "tuple":
+                return tuple(table["items"])
+            case "dict":
+                return dict(table["items"])
+            case "part":
+                return parts[table["index"]]
+            case "bytes":
+                return read(table["file"])
+            case "array":
+                name = table["file"]
+                if name not in arrays:
+                    arrays[name] = np.load(io.BytesIO(read(name)), allow_pickle=False)
+                return arrays[name]
+        raise ModelError(f"it holds a value of the unknown type {table[_MARK]!r}")
+
+    for index, kind in enumerate(kinds):
+        component = resolve(kind)
+        saved = json.loads(read(f"parts/{index}.json"), object_hook=decode)
+        part = component(**saved["options"])
+        if part.external and not allow_external:
+            raise ModelError(
+                f"it would use {part.external}. If you trust the model, "
+                "pass --allow-external (in Python, allow_external=True)"
+            )
+        part.restore(saved["state"])
+        parts.append(part)
+    return parts[-1]
