@@ -1,0 +1,72 @@
+"""A reading of an Arabic word, in Buckwalter's tags, whichever analyser found it."""
+
+from collections.abc import Iterable
+from functools import cache
+from typing import NamedTuple, Protocol
+from zlib import crc32
+
+import regex
+
+#: The letters of a morpheme and its tag.
+Morpheme = tuple[str, str]
+
+_INFLECTING_PREFIX = regex.compile(r"DET|[IC]V")
+_ENCLITIC = regex.compile(r"PRON|_DO")
+_ROOT_LETTER = regex.compile(r"(?<!^)[mt]|[^aiuoAwyYp~{|mt]")
+_TO_PLAIN_ALIF = str.maketrans("{", "A", "o")
+
+
+class Stem(NamedTuple):
+    """A dictionary entry. Its fields after `is_name` only serve as features."""
+
+    pos: str
+    #: The inflection class, which says what affixes it takes.
+    category: str
+    is_name: bool
+    #: Features of the entry itself: its lemma, vowel pattern and gloss.
+    traits: tuple[str, ...]
+
+
+class Affixes(NamedTuple):
+    """What surrounds a stem. The article counts as inflection, as in the treebanks."""
+
+    proclitics: tuple[Morpheme, ...]
+    enclitics: tuple[Morpheme, ...]
+    #: The tags of the article and of the marks of person, gender, number, case and mood.
+    inflection: str
+    #: The clitics' letters around `_`, such as `و+ب+_+ها`.
+    split: str
+
+
+Analysis = tuple[Stem, Affixes]
+UNSPLIT = "_"
+
+
+class Morphology(Protocol):
+    """A source of analyses."""
+
+    def analyse(self, word: str) -> list[Analysis]:
+        """Every reading of a word as it is spelt."""
+
+
+def make_stem(pos: str, category: str, vowelled: str, lemma: str, gloss: str) -> Stem:
+    """An entry from its fields, of which `vowelled` is in Buckwalter's transliteration."""
+    pattern = _ROOT_LETTER.sub("C", vowelled).translate(_TO_PLAIN_ALIF)
+    meaning = gloss.partition(";")[0].partition("(")[0].strip()
+    # Features end up in saved models, which must not hold a dictionary's entries.
+    traits = (f"lemma={crc32(lemma.encode()):x}", f"pattern={pattern}", f"gloss={meaning[-2:]}")
+    return Stem(pos, category, gloss[:1].isupper(), traits)
+
+
+@cache
+def make_affixes(before: tuple[Morpheme, ...], after: tuple[Morpheme, ...]) -> Affixes:
+    """Sort the morphemes on each side of a stem into clitics and inflection."""
+    proclitics = tuple(part for part in before if not _INFLECTING_PREFIX.match(part[1]))
+    enclitics = tuple(part for part in after if _ENCLITIC.search(part[1]))
+    inflection = _tags(part for part in before + after if part not in proclitics + enclitics)
+    split = "+".join(letters for letters, _ in (*proclitics, (UNSPLIT, ""), *enclitics))
+    return Affixes(proclitics, enclitics, inflection, split)
+
+
+def _tags(morphemes: Iterable[Morpheme]) -> str:
+    return "+".join(tag for _, tag in morphemes)

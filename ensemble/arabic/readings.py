@@ -1,0 +1,92 @@
+"""Finds the analyses of tokens and of segments, however they are spelt, and sums them up."""
+
+from collections.abc import Iterator
+from functools import lru_cache
+
+from ensemble.arabic.analysis import UNSPLIT, Analysis, Morphology
+from ensemble.arabic.spelling import bare_alif, is_arabic
+
+_FINAL_CONFUSIONS = {"ى": "ي", "ي": "ى", "ه": "ة"}
+#: How a stem may end only before a pronoun: ة is opened, ى and وا change, hamza takes a seat.
+_BOUND_ENDINGS = frozenset("تايوئؤ")
+_CLITIC_TAGS = {
+    **dict.fromkeys(("و", "ف"), "CONJ"),
+    **dict.fromkeys(("ب", "ك", "ل"), "PREP"),
+    **dict.fromkeys(("ه", "ها", "هم", "هما", "هن", "كم", "كما", "كن", "ي", "ني", "نا"), "PRON"),
+    "س": "FUT",
+    "ال": "DET",
+}
+_PRONOUN = "ه"
+_PREPOSITION = "ل"
+#: Several members ask about the same batch in turn, so a short memory is enough.
+_REMEMBERED = 1 << 15
+
+
+class Readings:
+    """What one analyser says about words."""
+
+    def __init__(self, morphology: Morphology) -> None:
+        self._analyse = morphology.analyse
+        self.segment_features = lru_cache(_REMEMBERED)(self._segment_features)
+        self.token_features = lru_cache(_REMEMBERED)(self._token_features)
+
+    def of_token(self, word: str) -> list[Analysis]:
+        """The analyses of the word as written or, if it has none, of its likely respellings."""
+        return self._analyse(word) or [
+            analysis for spelling in _respellings(word) for analysis in self._analyse(spelling)
+        ]
+
+    def _bound(self, form: str) -> list[Analysis]:
+        """Analyses of a stem that is spelt as it is only beside a clitic."""
+        found = []
+        if form[-1] in _BOUND_ENDINGS:
+            found += _with_split(self._analyse(form + _PRONOUN), f"{UNSPLIT}+{_PRONOUN}")
+        if form[0] == _PREPOSITION:  # The article loses its alif after this preposition.
+            found += _with_split(self._analyse(_PREPOSITION + form), f"{_PREPOSITION}+{UNSPLIT}")
+        return found
+
+    def _segment_features(self, form: str) -> tuple[str, ...]:
+        if not is_arabic(form):
+            return ("tags=other",)
+        everything = self.of_token(form)
+        analyses = _with_split(everything, UNSPLIT)
+        known = {stem.pos for stem, _ in analyses}
+        bound = [analysis for analysis in self._bound(form) if analysis[0].pos not in known]
+        clitic = [_CLITIC_TAGS[form]] if form in _CLITIC_TAGS else []
+        if not (analyses or bound or clitic):
+            return ("tags=none", *sorted({f"joined={affixes.split}" for _, affixes in everything}))
+        features = {f"bound={stem.pos}" for stem, _ in bound} | {f"pos={tag}" for tag in clitic}
+        whole = set(clitic)
+        for stem, affixes in analyses or bound:
+            pos, inflection = stem.pos, affixes.inflection
+            whole.add(f"DET+{pos}" if inflection.startswith("DET") else pos)
+            features.update(
+                (f"pos={pos}", f"form={pos}/{inflection}", f"class={stem.category}"), stem.traits
+            )
+            if stem.is_name:
+                features.add("name")
+        return (f"tags={'|'.join(sorted(whole))}", *sorted(features))
+
+    def _token_features(self, surface: str) -> tuple[str, ...]:
+        analyses = self.of_token(surface)
+        if not analyses:
+            return ("splits=none",)
+        readings = {(affixes.split, stem.pos) for stem, affixes in analyses}
+        splits = sorted({split for split, _ in readings})
+        return (
+            f"splits={'|'.join(splits)}",
+            *[f"split={split}" for split in splits],
+            *sorted([f"reading={split}/{pos}" for split, pos in readings]),
+        )
+
+
+def _with_split(analyses: list[Analysis], split: str) -> list[Analysis]:
+    return [analysis for analysis in analyses if analysis[1].split == split]
+
+
+def _respellings(word: str) -> Iterator[str]:
+    bare = bare_alif(word)
+    if bare != word:
+        yield bare
+    if word[-1:] in _FINAL_CONFUSIONS:
+        yield bare[:-1] + _FINAL_CONFUSIONS[word[-1]]
