@@ -1,0 +1,87 @@
+"""The `Name=value|Name=value` attributes of CoNLL-U's MISC column, and our own among them."""
+
+import re
+from collections.abc import Collection, Mapping, Sequence
+
+from ensemble.text import Sentence
+
+NO_SPACE = "SpaceAfter=No"
+#: Attributes that describe one run's tags, and go stale with them.
+RUN_ATTRIBUTES = ("Confidence", "Votes", "Explanation")
+
+# The escapes that UD defines for SpacesAfter, and code points for other kinds of space.
+_ESCAPES = {"\\": r"\\", "|": r"\p", " ": r"\s", "\t": r"\t", "\n": r"\n", "\r": r"\r"}
+_CHARACTERS = {escape: character for character, escape in _ESCAPES.items()}
+_SPECIAL = re.compile(r"[\\|\s\0]")
+_SPECIAL_IN_VOTE = re.compile(r"[\\|\s\0,:]")
+_ESCAPE = re.compile(r"\\(?:[\\pstnr]|u(?![Dd][89A-Fa-f])[0-9A-Fa-f]{4})")
+
+
+def escape(value: str, special: re.Pattern[str] = _SPECIAL) -> str:
+    return special.sub(lambda match: _ESCAPES.get(match[0], f"\\u{ord(match[0]):04X}"), value)
+
+
+def unescape(value: str) -> str:
+    if "\\" not in value:
+        return value
+    return _ESCAPE.sub(lambda match: _CHARACTERS.get(match[0]) or chr(int(match[0][2:], 16)), value)
+
+
+def values(cells: Sequence[str], name: str) -> tuple[str | None, ...] | None:
+    """Each cell's value of an attribute, or None if no cell has it."""
+    key = f"|{name}="
+    if key[1:] not in "".join(cells):
+        return None
+    found = tuple(
+        [unescape(f"|{cell}".partition(key)[2].partition("|")[0]) or None for cell in cells]
+    )
+    return found if any(found) else None
+
+
+def as_confidences(texts: Sequence[str | None] | None) -> tuple[float, ...] | None:
+    """The numbers, if every segment has one from 0 to 1. Other tools use the name too."""
+    try:
+        numbers = tuple([float(text or "") for text in texts or ()])
+    except ValueError:
+        return None
+    return numbers if numbers and all(0 <= number <= 1 for number in numbers) else None
+
+
+def without(cell: str, names: Collection[str]) -> list[str]:
+    """A cell's attributes, apart from the named ones."""
+    if cell in ("_", ""):
+        return []
+    return [item for item in cell.split("|") if item.partition("=")[0] not in names]
+
+
+def votes_text(votes: Mapping[str, Sequence[str | None]], index: int) -> str:
+    """One segment's votes, as `member:TAG,member:_`."""
+    return ",".join(
+        f"{escape(name, _SPECIAL_IN_VOTE)}:{escape(column[index] or '_', _SPECIAL_IN_VOTE)}"
+        for name, column in votes.items()
+    )
+
+
+def run_attributes(sentence: Sentence) -> list[list[str]]:
+    """Columns of attributes that describe the tags, with "" where a segment has none."""
+    columns = []
+    if sentence.confidences:
+        columns.append([f"Confidence={value:.4f}" for value in sentence.confidences])
+    if sentence.explanations:
+        if votes := sentence.votes:
+            indices = range(len(sentence.forms))
+            columns.append([f"Votes={votes_text(votes, index)}" for index in indices])
+        columns.append(attributes("Explanation", sentence.explanations))
+    return columns
+
+
+def attributes(name: str, column: Sequence[str | None]) -> list[str]:
+    written = {value: f"{name}={escape(value)}" if value else "" for value in set(column)}
+    return [written[value] for value in column]
+
+
+def merge(columns: Sequence[list[str]]) -> list[str]:
+    """Join columns of attributes into one cell for each segment."""
+    if len(columns) == 1:
+        return columns[0]
+    return ["|".join(filter(None, items)) for items in zip(*columns, strict=True)]

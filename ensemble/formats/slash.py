@@ -1,0 +1,99 @@
+"""`word/TAG` with any separator, one sentence a line."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from ensemble.formats import compounds
+from ensemble.formats.layout import ITEM, check_length, split_at_spaces, token_parts
+from ensemble.formats.lines import Lines
+from ensemble.formats.options import Expect, Options
+from ensemble.formats.tag_shapes import could_be_tag, looks_like_tags
+from ensemble.text import Sentence
+
+# A doubled sign comes before the single one, which would fit as well.
+_SEPARATORS = ("//", "/", "__", "_", "||", "|", "#", "\\", "::", ":", "@@", "@", *"^=~%§¦")
+# After another script, capitals joined by underscores are all tag: `PROG_PART`.
+_UNDERSCORED_TAG = re.compile(r"(?<=[^\x00-\x7f])_(?=[A-Z]{2}[A-Z_+$]{0,80}[A-Z$]\Z)")
+_ADDRESS = re.compile(r"[a-z]+://|www\.")
+
+
+def _cut(item: str, separator: str) -> tuple[str, str]:
+    """Split at the last separator that leaves a tag. The form is empty if there is none."""
+    at = item.rfind(separator, 0, -1)
+    if separator == "_" and item.count("_") > 1 and (match := _UNDERSCORED_TAG.search(item)):
+        at = match.start()
+    return (item[:at], item[at + len(separator) :]) if at > 0 else ("", item)
+
+
+def _items(head: Sequence[str]) -> list[str]:
+    return ITEM.findall("\n".join(head)[:20_000].rstrip())[:1000]
+
+
+def _tags(items: list[str], separator: str) -> list[str]:
+    return [tag for form, tag in (_cut(item, separator) for item in items) if form]
+
+
+def _likeliest_separator(items: list[str]) -> str:
+    def fit(separator: str) -> tuple[int, int]:
+        tags = _tags(items, separator)
+        return sum(could_be_tag(tag) and len(separator) * tag != separator for tag in tags), len(
+            tags
+        )
+
+    best = max(_SEPARATORS, key=fit)
+    return best if fit(best)[1] else "/"
+
+
+def recognises(head: Sequence[str], separator: str | None, expect: Expect | None) -> bool:
+    items = _items(head)
+    tags = _tags(items, separator or _likeliest_separator(items))
+    share = len(tags) / max(len(items), 1)
+    if expect == "tagged" or separator:
+        return share >= 0.5
+    if 2 * sum(bool(_ADDRESS.match(item)) for item in items) > len(items):
+        return False
+    if expect == "text":
+        return len(tags) >= 3 and share >= 0.9 and looks_like_tags(tags)
+    return ((len(tags) >= 3 and share > 0.6) or len(tags) == len(items) == 2) and looks_like_tags(
+        tags
+    )
+
+
+def read(lines: Lines, options: Options) -> Iterator[Sentence]:
+    separator = options.separator or _likeliest_separator(_items(lines.head))
+    for number, line in lines:
+        if not line.strip():
+            continue
+        items = ITEM.findall(line.rstrip())
+        check_length(len(items), lines.origin(number))
+        tokens: list[tuple[str, list[str]]] = []
+        tags: list[str | None] = []
+        for item in items:
+            form, tag = _cut(item, separator)
+            if not form:
+                raise lines.error(
+                    f"{item[:40]!r} is not word{separator}TAG; --separator names another "
+                    "separator, and --from another format",
+                    number,
+                )
+            try:
+                forms, token_tags = compounds.split_token(form, tag)
+            except ValueError as error:
+                raise lines.error(str(error), number) from None
+            tokens.append(("".join(forms), forms))
+            tags += token_tags
+        yield replace(Sentence.from_tokens(tokens, tags), origin=lines.origin(number))
+
+
+def render(sentence: Sentence, separator: str) -> str:
+    if not sentence.sizes:
+        sentence = split_at_spaces(sentence)
+    space, sign = compounds.code(" "), separator[0]
+    items = []
+    for forms, tags in token_parts(sentence):
+        form, tag = compounds.join_token(forms, tags)
+        if _cut(form + separator + tag, separator) != (form, tag):
+            form, tag = (cell.replace(sign, compounds.code(sign)) for cell in (form, tag))
+        items.append((form + separator + tag).replace(" ", space))
+    return " ".join(items) + "\n"
