@@ -54,8 +54,8 @@ def show_accuracy():
     for name, options in {
         "Mapped, no rules": {"max_rules": 0},
         "Tag templates": {"templates": ["tags"]},
-        "+ words": {"templates": ["tags", "words"]},
-        "+ affixes": {"templates": ["tags", "affixes", "words"]},
+        "+ words": {"templates": ["words", "tags"]},
+        "+ affixes": {"templates": ["words", "tags", "affixes"]},
         "+ own tags (the default)": {"templates": DEFAULT_TEMPLATES},
         "The default, no limit on rules": {"max_rules": 100_000},
     }.items():

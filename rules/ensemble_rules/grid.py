@@ -50,8 +50,10 @@ class Grid:
     ) -> None:
         wanted = list(places)
         for number, (words, tags, own) in enumerate(sentences, 1):
+            _check_length(number, len(words), words, "words")
             _check_length(number, len(words), tags, "tags")
-            _check_length(number, len(words), words if own is None else own, "own tags")
+            if own is not None:
+                _check_length(number, len(words), own, "own tags")
         self._lengths = [len(sentence.words) for sentence in sentences]
         gap = max((abs(offset) for _, offsets in wanted for offset in offsets), default=0)
         gaps_before = np.repeat(np.arange(1, len(sentences) + 1), self._lengths)
@@ -122,7 +124,7 @@ class Grid:
             for offset in offsets[1:]:
                 holds |= row[first + offset : last + offset] == code
             found[first:last] &= holds
-        return found.nonzero()[0]
+        return np.flatnonzero(found)
 
     def read_tags(self) -> list[tuple[str | None, ...]]:
         """The current tags of each sentence."""

@@ -41,7 +41,8 @@ class KeySpace:
         """A probe is a template with one offset chosen for each condition."""
         grid = self._grid
         depth = max(map(len, self._templates))
-        shifts, weights, starts = [], [], []
+        shifts: list[list[int]] = []
+        weights, starts = [], []
         self._probes_of: list[slice] = []
         twins: list[tuple[int, int]] = []
         for template, start in zip(self._templates, self._starts, strict=False):

@@ -12,8 +12,36 @@ Template = tuple[tuple[str, tuple[int, ...]], ...]
 _MAX_CONDITIONS = 8
 _MAX_OFFSET_CHOICES = 64
 
-#: Where rules tie, the earlier template wins, so the more general ones come first.
+#: Where rules tie, the earlier template wins, so the plainer ones come first.
 TEMPLATE_SETS: dict[str, tuple[str, ...]] = {
+    "words": (
+        "word[0]",
+        "word[-1]",
+        "word[1]",
+        "word[-2]",
+        "word[2]",
+        "word[-2,-1]",
+        "word[1,2]",
+        "word[0] tag[-1]",
+        "word[0] tag[1]",
+        "word[-1] tag[-1]",
+        "word[1] tag[1]",
+        "word[-1] word[0]",
+        "word[0] word[1]",
+    ),
+    "tags": (
+        "tag[-1]",
+        "tag[1]",
+        "tag[-2]",
+        "tag[2]",
+        "tag[-2,-1]",
+        "tag[1,2]",
+        "tag[-3,-2,-1]",
+        "tag[1,2,3]",
+        "tag[-1] tag[1]",
+        "tag[-2] tag[-1]",
+        "tag[1] tag[2]",
+    ),
     "own": (
         "own[0]",
         "own[0] tag[-1]",
@@ -29,19 +57,6 @@ TEMPLATE_SETS: dict[str, tuple[str, ...]] = {
         "own[-1] word[0]",
         "own[1] word[0]",
     ),
-    "tags": (
-        "tag[-1]",
-        "tag[1]",
-        "tag[-2]",
-        "tag[2]",
-        "tag[-2,-1]",
-        "tag[1,2]",
-        "tag[-3,-2,-1]",
-        "tag[1,2,3]",
-        "tag[-1] tag[1]",
-        "tag[-2] tag[-1]",
-        "tag[1] tag[2]",
-    ),
     "affixes": (
         "shape[0]",
         "prefix3[0]",
@@ -51,21 +66,6 @@ TEMPLATE_SETS: dict[str, tuple[str, ...]] = {
         "prefix3[0] tag[1]",
         "suffix3[0] tag[1]",
         "prefix2[0] suffix2[0]",
-    ),
-    "words": (
-        "word[0]",
-        "word[-1]",
-        "word[1]",
-        "word[-2]",
-        "word[2]",
-        "word[-2,-1]",
-        "word[1,2]",
-        "word[0] tag[-1]",
-        "word[0] tag[1]",
-        "word[-1] tag[-1]",
-        "word[1] tag[1]",
-        "word[-1] word[0]",
-        "word[0] word[1]",
     ),
 }
 DEFAULT_TEMPLATES = tuple(TEMPLATE_SETS)
