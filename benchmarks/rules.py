@@ -57,7 +57,6 @@ def show_accuracy():
         "+ words": {"templates": ["words", "tags"]},
         "+ affixes": {"templates": ["words", "tags", "affixes"]},
         "+ own tags (the default)": {"templates": DEFAULT_TEMPLATES},
-        "The default, no limit on rules": {"max_rules": 100_000},
     }.items():
         with cpu_timer() as learning:
             rules = learn(*data["train"], **options)

@@ -36,7 +36,7 @@ class Correction(Component):
 
     def __init__(
         self,
-        max_rules: int = 500,
+        max_rules: int = 1000,
         min_gain: int = 3,
         templates: Sequence[str] = DEFAULT_TEMPLATES,
         file: str | PathLike[str] | None = None,

@@ -27,7 +27,7 @@ def learn(
     targets: Iterable[Tags],
     *,
     templates: Iterable[str] = DEFAULT_TEMPLATES,
-    max_rules: int = 500,
+    max_rules: int = 1000,
     min_gain: int = 3,
 ) -> RuleSet:
     """Learn rules that turn the sentences' tags into the targets. A None target is unknown.
