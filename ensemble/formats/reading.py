@@ -3,7 +3,9 @@
 from collections.abc import Callable, Iterator
 
 from ensemble.errors import ConfigError
-from ensemble.formats import conllu_reader, plain, plugins, slash
+from ensemble.formats import columns as column_format
+from ensemble.formats import conllu_reader, jsonl, plain, plugins, slash, text_table
+from ensemble.formats.column_roles import parse_columns
 from ensemble.formats.decoding import check_encoding
 from ensemble.formats.layout import check_length, split_at_spaces
 from ensemble.formats.lines import Lines, Source, open_lines
@@ -12,7 +14,10 @@ from ensemble.text import Sentence
 
 READERS: dict[str, Callable[[Lines, Options], Iterator[Sentence]]] = {
     "conllu": conllu_reader.read,
+    "tsv": column_format.read,
     "slash": slash.read,
+    "jsonl": jsonl.read,
+    "csv": text_table.read,
     "text": plain.read,
 }
 
@@ -37,6 +42,8 @@ def read(
     options = Options(tags, separator, columns, text_column, expect)
     if encoding is not None:
         check_encoding(encoding)
+    if columns is not None:
+        parse_columns(columns)
     if format is not None and format not in READERS and format not in plugins.installed():
         names = ", ".join([*READERS, *plugins.installed()])
         raise ConfigError(f"unknown format {format!r}; choose from {names}")
@@ -84,6 +91,23 @@ def _recognise(lines: Lines, options: Options) -> str:
         return "text"
     if conllu_reader.recognises(head):
         return "conllu"
-    if name := plugins.recognise(head):
+    if jsonl.recognises(head):
+        return "jsonl"
+    name = _recognise_loose(lines, options)
+    # Finding plug-ins takes time, so prose that is expected to be prose goes without.
+    if name == "text" and options.expect == "text" and not head[0].startswith(("<", ";")):
         return name
-    return "slash" if slash.recognises(head, options.separator, options.expect) else "text"
+    return plugins.recognise(head) or name
+
+
+def _recognise_loose(lines: Lines, options: Options) -> str:
+    """Choose among the formats that no syntax marks. An option counts where it can apply."""
+    head = lines.head
+    if options.text_column and options.expect != "tagged":
+        return "csv"
+    is_slash = slash.recognises(head, options.separator, options.expect)
+    if column_format.recognises(head, options, rival=is_slash):
+        return "tsv"
+    if is_slash:
+        return "slash"
+    return "csv" if text_table.recognises(head, lines.source) else "text"

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import chain
 
 from ensemble.formats import compounds
 from ensemble.formats.layout import ITEM, check_length, split_at_spaces, token_parts
@@ -37,38 +38,47 @@ def _tags(items: list[str], separator: str) -> list[str]:
 def _likeliest_separator(items: list[str]) -> str:
     def fit(separator: str) -> tuple[int, int]:
         tags = _tags(items, separator)
-        return sum(could_be_tag(tag) and len(separator) * tag != separator for tag in tags), len(
-            tags
-        )
+        return sum(map(could_be_tag, tags)), len(tags)
 
-    best = max(_SEPARATORS, key=fit)
-    return best if fit(best)[1] else "/"
+    everything = "".join(items)
+    return max((sign for sign in _SEPARATORS if sign in everything), key=fit, default="/")
 
 
 def recognises(head: Sequence[str], separator: str | None, expect: Expect | None) -> bool:
     items = _items(head)
-    tags = _tags(items, separator or _likeliest_separator(items))
+    sign = separator or _likeliest_separator(items)
+    tags = _tags(items, sign)
     share = len(tags) / max(len(items), 1)
-    if expect == "tagged" or separator:
+    if separator:
         return share >= 0.5
     if 2 * sum(bool(_ADDRESS.match(item)) for item in items) > len(items):
         return False
+    if expect == "tagged":
+        # Tags in any script will do, if nearly every word has one.
+        return 2 * sum(map(could_be_tag, tags)) >= max(len(items), 1) or share >= 0.9
     if expect == "text":
-        return len(tags) >= 3 and share >= 0.9 and looks_like_tags(tags)
-    return ((len(tags) >= 3 and share > 0.6) or len(tags) == len(items) == 2) and looks_like_tags(
-        tags
-    )
+        enough = len(tags) >= 3 and share >= 0.9
+    else:
+        enough = (len(tags) >= 3 and share > 0.6) or len(tags) == len(items) == 2
+    return enough and looks_like_tags(tags)
+
+
+def _is_vertical(head: Sequence[str]) -> bool:
+    """Whether each line has one word, and blank lines come between runs of them."""
+    shape = "".join(str(min(len(ITEM.findall(line)), 2)) for line in head).strip("0")
+    return "2" not in shape and "11" in shape and "0" in shape
 
 
 def read(lines: Lines, options: Options) -> Iterator[Sentence]:
     separator = options.separator or _likeliest_separator(_items(lines.head))
-    for number, line in lines:
-        if not line.strip():
-            continue
+    vertical = _is_vertical(lines.head)
+    tokens: list[tuple[str, list[str]]] = []
+    tags: list[str | None] = []
+    start = 0
+    for number, line in chain(lines, [(0, "")]):
         items = ITEM.findall(line.rstrip())
-        check_length(len(items), lines.origin(number))
-        tokens: list[tuple[str, list[str]]] = []
-        tags: list[str | None] = []
+        start = start if tokens else number
+        check_length(len(tags) + len(items), lines.origin(start))
         for item in items:
             form, tag = _cut(item, separator)
             if not form:
@@ -83,7 +93,9 @@ def read(lines: Lines, options: Options) -> Iterator[Sentence]:
                 raise lines.error(str(error), number) from None
             tokens.append(("".join(forms), forms))
             tags += token_tags
-        yield replace(Sentence.from_tokens(tokens, tags), origin=lines.origin(number))
+        if tokens and not (vertical and items):
+            yield replace(Sentence.from_tokens(tokens, tags), origin=lines.origin(start))
+            tokens, tags = [], []
 
 
 def render(sentence: Sentence, separator: str) -> str:

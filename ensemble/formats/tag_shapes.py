@@ -4,11 +4,17 @@ import re
 from collections.abc import Sequence
 
 _PLAIN = r"[A-Za-z][A-Za-z0-9_$+:=.,*|-]{0,79}"
-_TAG = re.compile(rf"{_PLAIN}|-[A-Z]+-|[!-/:-@\[-`{{-~]{{1,3}}|_(?:\+[\w$]+)+", re.ASCII)
+_TAG = re.compile(rf"{_PLAIN}|-[A-Z-]+-|[!-/:-@\[-`{{-~]{{1,3}}|_(?:\+[\w$]+)+", re.ASCII)
 
 
 def could_be_tag(cell: str) -> bool:
     return "{U" in cell or _TAG.fullmatch(cell) is not None
+
+
+def in_capitals(cells: Sequence[str]) -> bool:
+    """Whether most cells that have letters start with capitals, as `NN` and `NOUN-ms` do."""
+    words = [cell for cell in cells if cell.upper() != cell.lower()]
+    return sum(word[:2].isupper() for word in words) >= 0.7 * len(words)
 
 
 def looks_like_tags(cells: Sequence[str]) -> bool:
@@ -19,6 +25,4 @@ def looks_like_tags(cells: Sequence[str]) -> bool:
     words = [tag for tag in tags if tag.upper() != tag.lower()]
     if not words:
         return all(tag.startswith("_") for tag in tags)
-    if sum(word[:2].isupper() for word in words) >= 0.7 * len(words):
-        return True
-    return len(words) >= 8 and 1 < len(set(words)) <= 0.6 * len(words)
+    return in_capitals(words) or (len(words) >= 8 and 1 < len(set(words)) <= 0.6 * len(words))

@@ -4,12 +4,12 @@ import os
 from collections.abc import Iterable
 
 from ensemble.errors import ConfigError
-from ensemble.formats import conllu_writer, plain, slash
+from ensemble.formats import columns, conllu_writer, jsonl, plain, slash
 from ensemble.formats.options import check_tags
 from ensemble.formats.output import Target, open_output
 from ensemble.text import Sentence
 
-FORMATS = ("conllu", "slash", "text")
+FORMATS = ("conllu", "tsv", "slash", "jsonl", "text")
 
 
 def output_format(target: Target, format: str | None = None) -> str:
@@ -49,7 +49,7 @@ def _render(sentence: Sentence, format: str, tags: str, number: int | None, sepa
         return conllu_writer.render(sentence, tags, number)
     if format == "slash":
         return slash.render(sentence, separator)
-    return plain.render(sentence)
+    return {"tsv": columns.render, "jsonl": jsonl.render, "text": plain.render}[format](sentence)
 
 
 def write(
