@@ -25,6 +25,8 @@ _ALIASES = {
     "madamira": "mada",
     "qcri": "farasa",
 }
+# Finest first.
+_PIVOTS = ("penn", "rts", "coarse")
 _MAX_FILE_BYTES = 50_000_000
 
 #: The maps that one file holds, by target.
@@ -88,10 +90,10 @@ def _forward(start: Columns, goal: str) -> TagMap | None:
 
 def _backward(start: Columns, end: Columns) -> TagMap:
     """Go to a tagset that both map to, and from there back along the target's map."""
-    pivot = "coarse" if "coarse" in start and "coarse" in end else "upos"
+    source, target = (next(iter(side.values())).source for side in (start, end))
+    pivot = next((name for name in _PIVOTS if name in start and name in end), "upos")
     there, back = _forward(start, pivot), _forward(end, pivot)
     if there is None or back is None or not back.table:
-        source, target = (next(iter(side.values())).source for side in (start, end))
         raise TagsetError(
             f"no map leads from {source} to {target}; write one, or learn it from gold"
         )
@@ -100,17 +102,20 @@ def _backward(start: Columns, end: Columns) -> TagMap:
     same = {
         tag: distinct((tag, *joined.table[tag]))
         for tag in there.table
-        if tag in back.table and there.best(tag) in back.table[tag]
+        if tag in back.table and there.best(tag) in back.candidates(tag)
     }
     return overlay(TagMap(same, joined.source, joined.target), joined)
 
 
 def _identity(tag_map: TagMap) -> TagMap:
     """Each tag of the map's source to itself."""
-    name = tag_map.source
-    if not (tag_map.patterns or tag_map.strip):
-        return TagMap({tag: (tag,) for tag in tag_map.table}, name, name)
-    return TagMap({}, name, name, {".+": (SAME,)})
+    return TagMap(
+        dict.fromkeys(tag_map.table, (SAME,)),
+        tag_map.source,
+        tag_map.source,
+        dict.fromkeys(tag_map.patterns, (SAME,)),
+        tag_map.strip,
+    )
 
 
 @cache

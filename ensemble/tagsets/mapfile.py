@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from ensemble.errors import TagsetError
 from ensemble.registry import unknown_name
-from ensemble.tagsets.tagmap import UNNAMED, TagMap, distinct
+from ensemble.tagsets.tagmap import SAME, UNNAMED, TagMap, distinct
 
 _DIRECTIVES = ("@source", "@target", "@base", "@strip")
 # A lone # before a tab is Penn's pound sign.
@@ -14,6 +14,7 @@ _COMMENT = re.compile(r"#(?!\t)")
 _TRAILING_COMMENT = re.compile(r"(?<=\S)\s+#\s.*")
 _WORD = re.compile(r"(?:\\.|\S)+")
 _NO_CANDIDATE = "_"
+_SAME = "&"
 
 
 @dataclass
@@ -90,7 +91,7 @@ def _read_row(parsed: MapFile, line: str, number: int) -> None:
     if len(cells) != max(len(parsed.targets), 1):
         raise TagsetError(f"{len(cells)} columns of candidates for {len(parsed.targets)} targets")
     row = [
-        distinct(_unescaped(word) for word in _WORD.findall(cell) if word != _NO_CANDIDATE)
+        distinct(_candidate(word) for word in _WORD.findall(cell) if word != _NO_CANDIDATE)
         for cell in cells
     ]
     _claim(parsed, key, number)
@@ -119,21 +120,26 @@ def _checked(pattern: str) -> str:
     return pattern
 
 
+def _candidate(word: str) -> str:
+    return SAME if word == _SAME else _unescaped(word)
+
+
 def _unescaped(word: str) -> str:
     return re.sub(r"\\(.)", r"\1", word)
 
 
 def _escaped(tag: str) -> str:
-    return re.sub(r"^[#@/]|^_$|[\\ ]|(?<= )#", r"\\\g<0>", tag)
+    return re.sub(r"^[#@/]|^[_&]$|[\\ ]|(?<= )#", r"\\\g<0>", tag) or _SAME
 
 
 def render(tag_map: TagMap) -> str:
     def row(key: str, found: Sequence[str]) -> str:
+        found = (found,) if isinstance(found, str) else found
         return f"{key}\t{' '.join(map(_escaped, found)) or _NO_CANDIDATE}"
 
     names = {"@source": tag_map.source, "@target": tag_map.target}
     lines = [f"{directive} {name}" for directive, name in names.items() if name != UNNAMED]
     lines += [f"@strip {pattern}" for pattern in tag_map.strip]
-    lines += [row(_escaped(tag), tag_map.candidates(tag)) for tag in tag_map.table]
+    lines += [row(_escaped(tag), found) for tag, found in tag_map.table.items()]
     lines += [row(f"/{pattern}/", found) for pattern, found in tag_map.patterns.items()]
     return "\n".join(lines) + "\n"

@@ -12,8 +12,8 @@ from ensemble.text import Sentence
 
 #: The name of a tagset that nobody named.
 UNNAMED = "custom"
-#: As a pattern's candidate, the matched tag itself.
-SAME = "&"
+#: The candidate that stands for the given tag itself. A file writes it as &.
+SAME = ""
 
 # Patterns come from users' files and from models, so none may run for long.
 _PATTERN_SECONDS = 2.0
@@ -53,7 +53,7 @@ class TagMap(Component):
             return ()
         found = self._found.get(tag)
         if found is None:
-            found = self._search(tag)
+            found = distinct(tag if one == SAME else one for one in self._search(tag))
             if len(self._found) < _REMEMBERED_TAGS:
                 self._found[tag] = found
         return found
@@ -88,7 +88,7 @@ class TagMap(Component):
                     return _as_tuple(self.table[reduced])
                 for pattern, found in self.patterns.items():
                     if regex.fullmatch(pattern, reduced, timeout=_PATTERN_SECONDS):
-                        return tuple(reduced if one == SAME else one for one in _as_tuple(found))
+                        return _as_tuple(found)
         except (regex.error, TimeoutError) as error:
             cause = f"a pattern of the map from {self.source} fails on {tag[:40]!r}: {error}"
             raise TagsetError(cause) from None
@@ -121,10 +121,8 @@ def compose(first: TagMap, second: TagMap) -> TagMap:
             for key, found in rows.items()
         }
 
-    if any(SAME in found for found in first.patterns.values()):
-        raise TagsetError(
-            f"the map from {first.source} uses {SAME}, so it leads only to its target"
-        )
+    if any(SAME in found for found in (*first.table.values(), *first.patterns.values())):
+        raise TagsetError(f"the map from {first.source} uses &, so it leads only to {first.target}")
     return TagMap(
         onward(first.table), first.source, second.target, onward(first.patterns), first.strip
     )
@@ -134,8 +132,8 @@ def invert(tag_map: TagMap) -> TagMap:
     """The way back to the listed tags. Those that rank a target higher come first."""
     ranked = sorted(
         (rank, row, target, tag)
-        for row, (tag, found) in enumerate(tag_map.table.items())
-        for rank, target in enumerate(found)
+        for row, tag in enumerate(tag_map.table)
+        for rank, target in enumerate(tag_map.candidates(tag))
     )
     table: defaultdict[str, tuple[str, ...]] = defaultdict(tuple)
     for _, _, target, tag in ranked:
@@ -144,21 +142,16 @@ def invert(tag_map: TagMap) -> TagMap:
 
 
 def overlay(own: TagMap, base: TagMap) -> TagMap:
-    """`own`, with the rows of `base` after its own."""
-
-    def merged(
-        first: Mapping[str, Sequence[str]], second: Mapping[str, Sequence[str]]
-    ) -> dict[str, Sequence[str]]:
-        return {**first, **{key: found for key, found in second.items() if key not in first}}
-
+    """`own`, with the rows of `base` for the tags that it leaves out."""
     # A listed tag is found before any pattern, so those that `own` matches must give way.
     shadow = TagMap({}, own.source, patterns=own.patterns)
     listed = {tag: shadow.candidates(tag) or found for tag, found in base.table.items()}
+    later = {key: found for key, found in base.patterns.items() if key not in own.patterns}
     return TagMap(
-        merged(own.table, listed),
+        {**listed, **own.table},
         own.source,
         own.target,
-        merged(own.patterns, base.patterns),
+        {**own.patterns, **later},
         distinct((*own.strip, *base.strip)),
     )
 

@@ -1,0 +1,226 @@
+"""`ensemble evaluate`: outputs or a model against gold."""
+
+import logging
+import sys
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from ensemble.cli.options import AllowExternal, Json, Model, with_option_groups
+from ensemble.cli.reading import Reading
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+    from ensemble.evaluation import Evaluation
+    from ensemble.text import Sentence
+
+logger = logging.getLogger(__name__)
+
+#: For each way of grouping words, each system's table.
+Groupings = Mapping[str, Mapping[str, "DataFrame"]]
+
+_GROUPING_TITLES = {"seen": "Seen and unseen words", "groups": "Groups"}
+# A wider confusion matrix cannot be read in a terminal.
+_MOST_MATRIX_COLUMNS = 25
+_LISTED_CONFUSIONS = 30
+
+
+@with_option_groups
+def command(
+    gold: Annotated[Path, typer.Argument(metavar="GOLD", help="Correctly tagged sentences.")],
+    reading: Reading,
+    outputs: Annotated[
+        list[Path] | None, typer.Argument(metavar="[OUTPUT]...", help="Taggers' outputs.")
+    ] = None,
+    model: Model = None,
+    segmented: Annotated[
+        bool, typer.Option("--segmented", help="Give the model the gold's segments, not its text.")
+    ] = False,
+    train: Annotated[
+        list[Path] | None,
+        typer.Option(metavar="GOLD", help="Training data, to tell unseen words. Repeatable."),
+    ] = None,
+    maps: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--map",
+            metavar="NAME|FILE",
+            help="The outputs' tagset, a map file, `none` or `auto` (the default). "
+            "Give one for all outputs, or one for each.",
+        ),
+    ] = None,
+    partial: Annotated[
+        bool, typer.Option("--partial", help="The gold covers only some of the outputs' text.")
+    ] = False,
+    tweets: Annotated[
+        bool, typer.Option("--tweets", help="Score by group, and run the model as for tweets.")
+    ] = False,
+    details: Annotated[
+        bool, typer.Option("--details", help="Also show tags, confusions and mistagged forms.")
+    ] = False,
+    json: Json = False,
+    allow_external: AllowExternal = False,
+) -> None:
+    """Score taggers' outputs, or a model, against gold.
+
+    Outputs may split, spell and tag the text in their own way. Several are also compared.
+
+    \b
+    Examples:
+      ensemble evaluate gold.conllu stanza.conllu stanford.txt
+      ensemble evaluate test.conllu -m news.ensemble --train train.conllu --details
+    """
+    paths = outputs or []
+    _check_usage(gold, paths, model, segmented, maps or [])
+    from ensemble.evaluation import evaluate
+    from ensemble.progress import track
+
+    sentences = _read_gold(gold, reading)
+    training = [one for path in train or () for one in reading.read(path, "tagged")]
+    systems: dict[str, Iterable[Sentence]]
+    if model:
+        systems = {model.stem: _tagged_by(model, sentences, segmented, tweets, allow_external)}
+    else:
+        systems = {name: reading.read(path, "tagged") for name, path in _named(paths).items()}
+    choices = [None if choice == "none" else choice for choice in maps or ["auto"]]
+    results = {
+        name: evaluate(
+            sentences, output, name=name, tag_map=choices[index % len(choices)], partial=partial
+        )
+        for index, (name, output) in enumerate(track(systems.items(), "Scoring", len(systems)))
+    }
+    groupings = {}
+    if train:
+        groupings["seen"] = {name: one.by_seen(training) for name, one in results.items()}
+    if tweets:
+        from ensemble.arabic.tweets import group_of
+
+        groupings["groups"] = {name: one.by_group(group_of) for name, one in results.items()}
+    if json:
+        _print_json(gold, results, groupings)
+    else:
+        _print_tables(results, groupings, details)
+
+
+def _check_usage(
+    gold: Path, paths: Sequence[Path], model: Path | None, segmented: bool, maps: Sequence[str]
+) -> None:
+    if bool(paths) == bool(model):
+        raise typer.BadParameter("give either output files or a model (-m)")
+    if segmented and not model:
+        raise typer.BadParameter("--segmented is for a model (-m)")
+    if len(maps) > 1 and len(maps) != len(paths):
+        raise typer.BadParameter("give --map once, or once for each output")
+    if [gold, *paths].count(Path("-")) > 1:
+        raise typer.BadParameter("only one file can come from stdin")
+
+
+def _named(paths: Sequence[Path]) -> dict[str, Path]:
+    """Each file by its stem, or by its path where stems clash."""
+    stems = [path.stem if path != Path("-") else "stdin" for path in paths]
+    named: dict[str, Path] = {}
+    for number, (stem, path) in enumerate(zip(stems, paths, strict=True), 1):
+        name = stem if stems.count(stem) == 1 else str(path)
+        named[f"{name} ({number})" if name in named else name] = path
+    return named
+
+
+def _read_gold(path: Path, reading: Reading) -> Sequence["Sentence"]:
+    from ensemble.errors import InputError
+    from ensemble.evaluation.scoring import segmented
+
+    gold = segmented(reading.read(path, "tagged"), str(path))
+    if not any(any(sentence.tags) for sentence in gold):
+        if any(any(sentence.own_tags or ()) for sentence in gold):
+            other = "xpos" if reading.tags == "upos" else "upos"
+            raise InputError(f"it has no {reading.tags} tags; try --tags {other}", str(path))
+        logger.warning("%s has no %s tags: only segmentation is scored", path, reading.tags)
+    return gold
+
+
+def _tagged_by(
+    path: Path, gold: Sequence["Sentence"], segmented: bool, tweets: bool, allow_external: bool
+) -> Iterator["Sentence"]:
+    from ensemble import load
+    from ensemble.progress import track
+
+    tagger = load(path, allow_external=allow_external)
+    if tweets:
+        from ensemble.arabic.tweets import TweetTagger
+
+        tagger = tagger if isinstance(tagger, TweetTagger) else TweetTagger(tagger)
+    inputs = (sentence.untagged() if segmented else sentence.raw() for sentence in gold)
+    try:
+        yield from track(tagger.tag_all(inputs), "Tagging", len(gold))
+    finally:
+        tagger.close()
+
+
+def _print_json(gold: Path, results: Mapping[str, "Evaluation"], groupings: Groupings) -> None:
+    from ensemble.cli.tables import print_json
+    from ensemble.evaluation.report import comparison_report, system_report
+
+    first = next(iter(results.values()))
+    systems = [
+        {"name": name}
+        | system_report(result)
+        | {key: groupings[key][name] if key in groupings else None for key in _GROUPING_TITLES}
+        for name, result in results.items()
+    ]
+    sizes = {"sentences": len(first.gold), "tokens": first.tokens.gold, "words": first.words.gold}
+    print_json(
+        {
+            "gold": {"file": str(gold), **sizes, "tagged": first.tags.gold},
+            "systems": systems,
+            "comparison": comparison_report(results) if len(results) > 1 else None,
+        }
+    )
+
+
+def _print_tables(results: Mapping[str, "Evaluation"], groupings: Groupings, details: bool) -> None:
+    import pandas as pd
+
+    from ensemble import evaluation
+    from ensemble.cli.tables import print_table
+
+    first = next(iter(results.values()))
+    untagged = first.words.gold - first.tags.gold
+    print_table(
+        evaluation.summary(results).dropna(axis="columns", how="all"),
+        f"Gold: {len(first.gold):,} sentences, {first.tokens.gold:,} tokens, "
+        f"{first.words.gold:,} words{f' ({untagged:,} untagged)' if untagged else ''}.\n"
+        "Scores are in percent; low and high bound the 95% interval of tag F1.\n",
+    )
+    if not first.tags.gold:
+        return
+    for key, tables in groupings.items():
+        print_table(pd.concat(tables, names=["system"]), _GROUPING_TITLES[key])
+    if len(results) > 1:
+        print_table(evaluation.significance(results), "Tag F1 against the best, with a paired test")
+        print_table(evaluation.k_of_n_agreement(results), "Where at least k agree")
+        sys.stdout.write(f"Oracle accuracy (any is right): {evaluation.oracle(results):.2f}\n\n")
+        if details:
+            print_table(evaluation.pairwise_agreement(results), "Where two agree")
+            title = "Complementarity: the share of the row's errors that the column has right"
+            print_table(evaluation.complementarity(results), title)
+    for name, result in results.items() if details else ():
+        for title, table in _details(result):
+            if len(table):
+                print_table(table, f"{name}: {title}")
+
+
+def _details(result: "Evaluation") -> Iterator[tuple[str, "DataFrame"]]:
+    yield "tags", result.per_tag()
+    matrix = result.confusion()
+    if len(matrix.columns) <= _MOST_MATRIX_COLUMNS:
+        yield "confusion matrix (gold in rows, output in columns)", matrix
+    else:
+        cells = matrix.melt(ignore_index=False, value_name="count")
+        errors = cells[(cells.index != cells["output"]) & (cells["count"] > 0)]
+        yield "commonest confusions", errors.nlargest(_LISTED_CONFUSIONS, "count")
+    yield "most mistagged forms", result.mistagged()
+    yield "chunks", result.per_chunk_type()
+    yield "precision against coverage", result.precision_by_coverage()

@@ -1,0 +1,174 @@
+"""Finds, for each gold segment, the output segment that is the same word."""
+
+from bisect import bisect_left
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import accumulate
+
+from ensemble.alignment import locate
+from ensemble.alignment.placing import as_placed, assemble
+from ensemble.alignment.slots import link
+from ensemble.alignment.stream import Losses, Unit, align_units
+from ensemble.errors import AlignmentError
+from ensemble.evaluation.words import Word, match_words
+from ensemble.text import Sentence
+
+NO_MATCH = -1
+
+# So many output tokens in one place that the gold lacks are more text, and no tagger's slip.
+_MORE_TEXT = 5
+
+
+@dataclass(frozen=True)
+class Matching:
+    """The words of both sides, with spans on one scale."""
+
+    gold_words: list[Word]
+    #: The sentences that hold `output_words`, in the same order.
+    output: Sequence[Sentence]
+    output_words: list[Word]
+    #: For each gold word, an index in `output_words`, or NO_MATCH.
+    partners: list[int]
+
+
+def match(
+    gold: Sequence[Sentence], output: Sequence[Sentence], name: str, partial: bool
+) -> Matching:
+    gold_tokens, output_tokens = _tokens(gold), _tokens(output)
+    wanted, given = "".join(gold_tokens), "".join(output_tokens)
+    if partial and wanted != given:
+        excerpt = _excerpt(output, output_tokens, given.find(wanted), len(wanted))
+        if excerpt is None:
+            return _of_aligned(gold, _located(gold, output, name))
+        return match(gold, excerpt, name, partial=False)
+    if wanted != given:
+        return _through_alignment(gold, output, name)
+    gold_words, output_words = _packed(gold, gold_tokens), _packed(output, output_tokens)
+    if gold_words == output_words:
+        return Matching(gold_words, output, output_words, list(range(len(gold_words))))
+    partners = [NO_MATCH] * len(gold_words)
+    for index, partner in match_words(gold_words, output_words):
+        partners[index] = partner
+    return Matching(gold_words, output, output_words, partners)
+
+
+def _tokens(sentences: Sequence[Sentence]) -> list[str]:
+    return ["".join(surface.split()) for sentence in sentences for surface in sentence.surfaces]
+
+
+def _words(sentences: Sequence[Sentence], spans: Iterable[tuple[int, int]]) -> list[Word]:
+    sizes = (size for sentence in sentences for size in sentence.sizes)
+    forms = (form for sentence in sentences for form in sentence.forms)
+    return [
+        Word(start, end, size, position, next(forms))
+        for (start, end), size in zip(spans, sizes, strict=True)
+        for position in range(size)
+    ]
+
+
+def _packed(sentences: Sequence[Sentence], tokens: list[str]) -> list[Word]:
+    """Words with offsets in the whole text without its spaces."""
+    ends = accumulate(map(len, tokens))
+    return _words(sentences, ((end - len(t), end) for t, end in zip(tokens, ends, strict=True)))
+
+
+def _excerpt(
+    output: Sequence[Sentence], tokens: list[str], start: int, length: int
+) -> list[Sentence] | None:
+    """The output's tokens in a stretch of characters, if it starts and ends with a token."""
+    offsets = list(accumulate(map(len, tokens), initial=0))
+    first, stop = bisect_left(offsets, start), bisect_left(offsets, start + length)
+    if start < 0 or (offsets[first], offsets[stop]) != (start, start + length):
+        return None
+    kept = []
+    for sentence in output:
+        size = len(sentence.sizes)
+        if first <= 0 and size <= stop:
+            kept.append(sentence)
+        elif first < size and stop > 0:
+            kept.append(assemble(sentence, as_placed(sentence)[max(first, 0) : stop]))
+        first, stop = first - size, stop - size
+    return kept
+
+
+def _located(gold: Sequence[Sentence], output: Sequence[Sentence], name: str) -> list[Sentence]:
+    found = []
+    for sentence, aligned in zip(gold, locate(gold, output), strict=True):
+        if aligned is None:
+            cause = f"{name} does not have the gold sentence {sentence.text[:40]!r}"
+            raise sentence.error(cause, AlignmentError)
+        found.append(aligned)
+    return found
+
+
+def _through_alignment(gold: Sequence[Sentence], output: Sequence[Sentence], name: str) -> Matching:
+    try:
+        units = list(align_units(gold, output, name))
+        _refuse_more_text(units, name)
+    except AlignmentError:
+        sizes = [sum(len(sentence.text) for sentence in side) for side in (gold, output)]
+        if sizes[0] >= sizes[1] or any(found is None for found in locate(gold, output)):
+            raise
+        raise AlignmentError(
+            f"the gold covers only a part of the text of {name}; "
+            "pass --partial (in Python, partial=True) to score that part"
+        ) from None
+    losses = Losses(name)
+    for unit in units:
+        losses.add(unit)
+    losses.report()
+    return _of_aligned(gold, [unit.sentence for unit in units], list(_added_tokens(units)))
+
+
+def _refuse_more_text(units: Sequence[Unit], name: str) -> None:
+    by_sentence = Counter(id(word.sentence) for unit in units for _, word in unit.strays)
+    for unit in units:
+        by_place = Counter(offset for offset, _ in unit.strays)
+        for offset, word in unit.strays:
+            whole = by_sentence[id(word.sentence)] == len(word.sentence.sizes)
+            if whole or by_place[offset] >= _MORE_TEXT:
+                quote = word.sentence.text[word.sentence.starts[word.token] :][:50]
+                cause = f"{name} is of a different text: the gold lacks {quote!r}"
+                raise word.sentence.error(cause, AlignmentError)
+
+
+def _added_tokens(units: Sequence[Unit]) -> Iterator[tuple[int, int, Sentence]]:
+    """Each output token that the text lacks, after its gold sentence's number and its offset."""
+    for number, unit in enumerate(units):
+        for offset, word in unit.strays:
+            source, part = word.sentence, slice(word.segments.start, word.segments.stop)
+            token = word.spellings[0], source.forms[part]
+            yield number, offset, Sentence.from_tokens([token], source.tags[part])
+
+
+def _of_aligned(
+    gold: Sequence[Sentence],
+    aligned: Sequence[Sentence],
+    added: Sequence[tuple[int, int, Sentence]] = (),
+) -> Matching:
+    """Match sentences that have the gold's text, whatever the spelling of their segments."""
+    bases = list(accumulate((len(sentence.text) + 1 for sentence in gold), initial=0))
+
+    def spans(sentences: Sequence[Sentence]) -> list[tuple[int, int]]:
+        return [
+            (base + start, base + end)
+            for base, sentence in zip(bases, sentences, strict=False)
+            for start, end in zip(sentence.starts, sentence.ends, strict=True)
+        ]
+
+    output = [*aligned, *(token for _, _, token in added)]
+    points = [bases[number] + offset for number, offset, _ in added]
+    output_words = _words(output, [*spans(aligned), *((at, at) for at in points)])
+    partners: list[int] = []
+    first = 0
+    for reference, sentence in zip(gold, aligned, strict=True):
+        for index, same in zip(*link(reference, sentence), strict=True):
+            if index is None or not same:
+                partners.append(NO_MATCH)
+                continue
+            # The aligner gives an unsplit token the text's spelling even if it is another word.
+            replaced = index in sentence.inexact and output_words[first + index].token_size == 1
+            partners.append(NO_MATCH if replaced else first + index)
+        first += len(sentence.forms)
+    return Matching(_words(gold, spans(gold)), output, output_words, partners)
