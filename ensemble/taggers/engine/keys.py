@@ -1,0 +1,123 @@
+"""Features as hashes, made for many words or positions at once. The key 0 means "absent"."""
+
+from collections.abc import Sequence
+from functools import cache
+from itertools import chain
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Keys = NDArray[np.uint64]
+Index = NDArray[np.intp]
+Integers = NDArray[np.int32]
+
+# Saved models depend on these constants.
+_BASE = 0x9E3779B97F4A7C15
+_MIXER = np.uint64(0xD6E8FEB86659FD93)
+_HALF = np.uint64(32)
+
+
+def _mix(values: Keys) -> Keys:
+    values = (values ^ (values >> _HALF)) * _MIXER
+    return (values ^ (values >> _HALF)) * _MIXER | np.uint64(1)
+
+
+def _powers(base: int, count: int) -> Keys:
+    return np.cumprod(np.full(count, base, np.uint64))
+
+
+def code_points(text: str) -> NDArray[np.uint32]:
+    return np.frombuffer(text.encode("utf-32-le", "surrogatepass"), np.uint32)
+
+
+def lengths_of(items: Sequence[Sequence[Any]]) -> Index:
+    return np.fromiter(map(len, items), np.intp, len(items))
+
+
+def runs(starts: Index, sizes: Index) -> Index:
+    """The ranges from each start, of each size, one after another."""
+    return np.repeat(starts - (np.cumsum(sizes) - sizes), sizes) + np.arange(sizes.sum())
+
+
+class Letters:
+    """Keys for parts of words. Equal strings get equal keys, wherever they stand."""
+
+    def __init__(self, words: Sequence[str]) -> None:
+        self.lengths = lengths_of(words)
+        self._starts = np.cumsum(self.lengths) - self.lengths
+        codes = code_points("".join(words)) + np.uint64(1)
+        self._sums = np.zeros(len(codes) + 1, np.uint64)
+        np.cumsum(codes * _powers(_BASE, len(codes)), out=self._sums[1:])
+        self._inverses = _powers(pow(_BASE, -1, 1 << 64), len(codes) + 1)
+
+    def part(self, start: Index | int, stop: Index | int) -> Keys:
+        """The key of `word[start:stop]` for each word; absent where that is not inside it."""
+        inside = (start >= 0) & (start <= stop) & (stop <= self.lengths)
+        first, last = (self._starts + start) * inside, (self._starts + stop) * inside
+        return _mix((self._sums[last] - self._sums[first]) * self._inverses[first]) * inside
+
+    def whole(self) -> Keys:
+        return self.part(0, self.lengths)
+
+    def prefix(self, size: int) -> Keys:
+        return self.part(0, size)
+
+    def suffix(self, size: int) -> Keys:
+        return self.part(self.lengths - size, self.lengths)
+
+    def ngrams(self, size: int, most: int = 10) -> Keys:
+        """A row for each word, with its first `most` n-grams."""
+        return np.column_stack([self.part(start, start + size) for start in range(most)])
+
+
+def string_keys(strings: Sequence[str]) -> Keys:
+    return Letters(strings).whole()
+
+
+def bag_keys(bags: Sequence[Sequence[str]]) -> Keys:
+    """A row for each bag of string features, padded with absent keys."""
+    sizes = lengths_of(bags)
+    keys = np.zeros((len(bags), sizes.max(initial=1)), np.uint64)
+    keys[np.arange(keys.shape[1]) < sizes[:, None]] = string_keys(list(chain.from_iterable(bags)))
+    return keys
+
+
+def number_keys(numbers: NDArray[Any]) -> Keys:
+    """A key for each whole number or truth value."""
+    return _mix(numbers.astype(np.int64).view(np.uint64) + np.uint64(_BASE))
+
+
+@cache
+def name_key(name: str) -> np.uint64:
+    return np.uint64(string_keys([name])[0])
+
+
+def feature(name: str, first: Keys, *others: Keys) -> Keys:
+    """The named conjunction of keys, which broadcast. It is absent where any of them is."""
+    keys, present = _mix(first ^ name_key(name)), first != 0
+    for part in others:
+        keys, present = _mix(keys + part), present & (part != 0)
+    return keys * present
+
+
+class Layout:
+    """Where sequences lie in arrays that have one row for each position."""
+
+    def __init__(self, lengths: Sequence[int] | Index) -> None:
+        sizes = np.asarray(lengths, np.intp)
+        self.lengths = sizes[sizes > 0]
+        self.starts = np.cumsum(self.lengths) - self.lengths
+        self.size = int(sizes.sum())
+        #: How many positions of its sequence come before each position, and how many after.
+        self.before = np.arange(self.size) - np.repeat(self.starts, self.lengths)
+        self.after = np.repeat(self.lengths, self.lengths) - self.before - 1
+
+    def shift(self, values: NDArray[Any], offset: int, edge: Any = 1) -> NDArray[Any]:
+        """For each position, the value `offset` further on, or `edge` outside the sequence."""
+        shifted = np.roll(values, -offset, axis=0)
+        shifted[(self.after if offset > 0 else self.before) < abs(offset)] = edge
+        return shifted
+
+    def reversed(self) -> "Layout":
+        return Layout(self.lengths[::-1])

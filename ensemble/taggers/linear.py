@@ -1,0 +1,177 @@
+"""The linear tagger."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import chain
+from typing import Any, Self, get_args
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ensemble.arabic.spelling import plain
+from ensemble.errors import ConfigError
+from ensemble.knowledge.base import Knowledge
+from ensemble.member import Tagger, TrainingContext
+from ensemble.registry import unknown_name
+from ensemble.taggers.constraint import learn_licences, penalties
+from ensemble.taggers.engine.keys import Index, Keys, Layout, string_keys
+from ensemble.taggers.engine.labeller import Direction, Labeller
+from ensemble.taggers.engine.memory import Vocabulary, WordMemory
+from ensemble.taggers.engine.scores import UNIT
+from ensemble.taggers.engine.table import Table, shorten
+from ensemble.taggers.engine.training import SVM_SHARPNESS, Block, Loss
+from ensemble.taggers.sources import description_keys, prepare_sources
+from ensemble.taggers.word_features import OFFSETS, FeatureSet, pair_features, word_features
+from ensemble.text import Scores, Sentence
+
+_ALL_FEATURES: tuple[FeatureSet, ...] = get_args(FeatureSet)
+
+
+class LinearTagger(Tagger):
+    """Tags segments from their letters, their neighbours and any sources of knowledge."""
+
+    kind = "linear"
+    gives_scores = True
+    keeps_offsets = True
+    trainable = True
+    learns_from_partial = True
+
+    def __init__(
+        self,
+        knowledge: Sequence[Knowledge] = (),
+        loss: Loss = "svm",
+        direction: Direction = "left-to-right",
+        features: Sequence[FeatureSet] = _ALL_FEATURES,
+        fine: bool = False,
+        rho: float = 0.0,
+        beam: int = 1,
+        cost: float = 0.05,
+        epochs: int = 10,
+        prune: float = 0.05,
+        seed: int = 0,
+    ) -> None:
+        self.knowledge = knowledge
+        self.loss = loss
+        self.direction = direction
+        self.features = features
+        self.fine = fine
+        self.rho = rho
+        self.beam = beam
+        self.cost = cost
+        self.epochs = epochs
+        self.prune = prune
+        self.seed = seed
+
+    def prepare(self, context: TrainingContext) -> None:
+        self.knowledge = prepare_sources(self.knowledge, context)
+
+    def fit(self, sentences: Iterable[Sentence]) -> Self:
+        for name in self.features:
+            if name not in _ALL_FEATURES:
+                raise ConfigError(unknown_name("feature set", name, _ALL_FEATURES))
+        gold = [sentence for sentence in sentences if sentence.weight > 0]
+        layout = Layout([len(sentence.forms) for sentence in gold])
+        vocabulary = Vocabulary()
+        vocabulary[""]
+        rows = vocabulary.number(chain.from_iterable(sentence.forms for sentence in gold))
+        words = list(map(plain, vocabulary.words))
+        descriptions = self._describe(words)
+        by_offset, marks = word_features(words, description_keys(descriptions), self.features)
+        blocks = [
+            Block(keys, layout.shift(rows, offset, 0))
+            for keys, offset in zip(by_offset, OFFSETS, strict=True)
+        ]
+        pairs, anchors = self._conjunctions(marks, rows, layout)
+        weights = np.array([sentence.weight for sentence in gold], np.float32)
+        importance = weights.repeat([len(sentence.forms) for sentence in gold])
+        labels = list(chain.from_iterable(map(self._labels, gold)))
+        self.labeller_ = Labeller(
+            self.loss,
+            self.direction,
+            2,
+            self.beam,
+            self.cost,
+            self.epochs,
+            self.prune,
+            seed=self.seed,
+        ).fit([*blocks, *pairs], labels, layout, importance, anchors)
+        if self.rho:
+            seen = np.unique(shorten(string_keys(words)[rows[[tag is not None for tag in labels]]]))
+            self.seen_ = Table().fill(seen, np.ones((len(seen), 1), np.int8))
+            uses = zip(rows.tolist(), labels, strict=True)
+            self.licences_ = learn_licences(descriptions, uses, self.labeller_.labels_)
+        self._memory = WordMemory()
+        return self
+
+    def restore(self, state: Mapping[str, Any]) -> None:
+        super().restore(state)
+        self._memory = WordMemory()
+
+    def predict(self, sentences: Sequence[Sentence]) -> list[Sentence]:
+        self.require_fitted("labeller_")
+        layout = Layout([len(sentence.forms) for sentence in sentences])
+        forms = chain.from_iterable(sentence.forms for sentence in sentences)
+        rows, (marks, *by_offset) = self._memory.recall(forms, self._score_words)
+        scores = by_offset[0].take(rows, axis=0)
+        for word_scores, offset in zip(by_offset[1:], OFFSETS[1:], strict=True):
+            scores += word_scores.take(layout.shift(rows, offset, 0), axis=0)
+        pairs, anchors = self._conjunctions(marks, rows, layout)
+        if pairs:
+            scores += self.labeller_.score(pairs)
+        decoded = self.labeller_.decode(scores, layout, anchors)
+        names, tags, matrix = self.labeller_.labels_, decoded.labels, decoded.probabilities
+        fine_tags: list[str | None] = []
+        if self.fine:
+            fine_tags = [label.partition("\t")[2] or None for label in tags]
+            tags = [label.partition("\t")[0] for label in tags]
+            names, matrix = _reduce(names, matrix)
+        tagged, stop = [], 0
+        for sentence in sentences:
+            start, stop = stop, stop + len(sentence.forms)
+            own_tags = tuple(fine_tags[start:stop]) if self.fine else None
+            found = Scores(names, matrix[start:stop])
+            tagged.append(sentence.with_tags(tags[start:stop], own_tags=own_tags, scores=found))
+        return tagged
+
+    def _labels(self, sentence: Sentence) -> Sequence[str | None]:
+        """What is learned: the tag, and under `fine` the finer tag after a tab."""
+        if not (self.fine and sentence.own_tags):
+            return sentence.tags
+        pairs = zip(sentence.tags, sentence.own_tags, strict=True)
+        return [f"{tag}\t{own}" if tag and own else tag for tag, own in pairs]
+
+    def _describe(self, words: Sequence[str]) -> list[list[tuple[str, ...]]]:
+        """What each source says of each word. The empty word, an edge, is not looked up."""
+        real = [word or " " for word in words]
+        return [source.describe(real) for source in self.knowledge]
+
+    def _conjunctions(
+        self, marks: Keys, rows: Index, layout: Layout
+    ) -> tuple[list[Block], Keys | None]:
+        """Features that join a word with its neighbours, and those to join with the last tag."""
+        if "pairs" not in self.features:
+            return [], None
+        marks = marks.take(rows, axis=0)
+        return [Block(pair_features(marks, layout))], marks[:, [0, *range(3, marks.shape[1])]]
+
+    def _score_words(self, forms: Sequence[str]) -> list[NDArray[Any]]:
+        words = list(map(plain, forms))
+        descriptions = self._describe(words)
+        by_offset, marks = word_features(words, description_keys(descriptions), self.features)
+        scores = [self.labeller_.weights_.total(keys) for keys in by_offset]
+        if self.rho:
+            unseen = self.seen_.get(string_keys(words)) == 0
+            unlicensed = penalties(descriptions, self.licences_, scores[0].shape)
+            scores[0] -= (unseen & unlicensed) * np.int32(round(self.rho * SVM_SHARPNESS * UNIT))
+        return [marks, *scores]
+
+
+def _reduce(
+    labels: Sequence[str], matrix: NDArray[np.float32]
+) -> tuple[tuple[str, ...], NDArray[np.float32]]:
+    """The broad tags and their probabilities, from those of the fine ones."""
+    broad = Vocabulary()
+    columns = broad.number(label.partition("\t")[0] for label in labels)
+    reduced = np.zeros((len(matrix), len(broad)), np.float32)
+    for fine, column in enumerate(columns):
+        reduced[:, column] += matrix[:, fine]
+    return tuple(broad), reduced
