@@ -1,0 +1,62 @@
+"""How common whole tokens are in unlabelled text."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ensemble.knowledge.base import Knowledge
+from ensemble.knowledge.vocabulary import index_of, pack
+from ensemble.member import TrainingContext
+
+_LONGEST_CLITIC = 3
+
+
+class Counts(Knowledge):
+    """Frequencies of the `vocabulary` commonest tokens. Silent without unlabelled text.
+
+    They tell a segmenter where to cut: what is left of a token without a clitic tends to be
+    commoner than the token, and what is left without part of its stem tends not to be a word.
+    """
+
+    kind = "counts"
+
+    def __init__(self, vocabulary: int = 200_000) -> None:
+        self.vocabulary = vocabulary
+
+    def prepare(self, context: TrainingContext) -> None:
+        from ensemble.knowledge.unlabelled import Unlabelled
+
+        def keep() -> tuple[bytes, bytes]:
+            counts = Unlabelled.of(context).token_counts
+            words = list(counts)[: self.vocabulary]
+            return pack(words), bytes(counts[word].bit_length() for word in words)
+
+        self.words_, self.magnitudes_ = context.shared(f"counts {self.vocabulary}", keep)
+
+    def magnitudes(self, words: Sequence[str]) -> list[int]:
+        """The number of binary digits in each word's count: 0 for unseen, 1 for once, and so on."""
+        if not getattr(self, "words_", b""):
+            return [0] * len(words)
+        find, magnitudes = index_of(self.words_).get, self.magnitudes_
+        return [0 if (row := find(word)) is None else magnitudes[row] for word in words]
+
+    def describe(self, forms: Sequence[str]) -> list[tuple[str, ...]]:
+        if not getattr(self, "words_", b""):
+            return [()] * len(forms)
+        return [(f"count={magnitude // 2}",) for magnitude in self.magnitudes(forms)]
+
+    def describe_tokens(self, surfaces: Sequence[str]) -> list[tuple[str, ...]]:
+        if not getattr(self, "words_", b""):
+            return [()] * len(surfaces)
+        whole = np.array(self.magnitudes(surfaces))
+        features = [list(summary) for summary in self.describe(surfaces)]
+        for size in range(1, _LONGEST_CLITIC + 1):
+            for side, cut, kept in (
+                ("start", slice(size), slice(size, None)),
+                ("end", slice(-size, None), slice(-size)),
+            ):
+                rest = np.array(self.magnitudes([surface[kept] for surface in surfaces]))
+                gains = np.clip((rest - whole) // 2, -2, 2).tolist()
+                for row in np.flatnonzero(rest).tolist():
+                    features[row].append(f"{side}={surfaces[row][cut]}{gains[row]:+}")
+        return list(map(tuple, features))

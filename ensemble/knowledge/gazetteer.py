@@ -1,0 +1,76 @@
+"""Lists of names."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ensemble.arabic.spelling import from_buckwalter, is_arabic, plain
+from ensemble.knowledge.base import Knowledge
+from ensemble.knowledge.vocabulary import lookup_keys, pack, rows_of
+from ensemble.member import TrainingContext
+
+#: How a word occurs in a list. Each is one bit.
+_ROLES = ("whole", "first", "later")
+_SAMPLE = 200
+
+
+class Gazetteer(Knowledge):
+    """Whether a word is a name in one of `files`, or part of one. The model keeps the words.
+
+    A file has one name a line. Unless `buckwalter` says, a file without Arabic letters is taken
+    to be in that transliteration if the training data is Arabic.
+    """
+
+    kind = "gazetteer"
+    path_options = ("files",)
+
+    def __init__(self, files: Sequence[str], buckwalter: bool | None = None) -> None:
+        self.files = files
+        self.buckwalter = buckwalter
+
+    def prepare(self, context: TrainingContext) -> None:
+        sample = context.gold[:_SAMPLE]
+        for_arabic = 2 * sum(is_arabic(sentence.text) for sentence in sample) > len(sample)
+        files = [self.files] if isinstance(self.files, str) else self.files
+        lists = [self._read(path, for_arabic) for path in files]
+        words = sorted({word for roles in lists for word in roles})
+        self.words_ = pack(words)
+        self.roles_ = np.array(
+            [[roles.get(word, 0) for roles in lists] for word in words], np.uint8
+        )
+
+    def _read(self, path: str, for_arabic: bool) -> dict[str, int]:
+        from ensemble.formats import read
+
+        names = [sentence.text for sentence in read(path, "text")]
+        guess = for_arabic and not any(map(is_arabic, names))
+        if guess if self.buckwalter is None else self.buckwalter:
+            names = list(map(from_buckwalter, names))
+        roles: dict[str, int] = {}
+        for name in lookup_keys(list(map(plain, names))):
+            words = name.split()
+            for place, word in enumerate(words):
+                role = "later" if place else "first" if len(words) > 1 else "whole"
+                roles[word] = roles.get(word, 0) | 1 << _ROLES.index(role)
+        return roles
+
+    def describe(self, forms: Sequence[str]) -> list[tuple[str, ...]]:
+        if not hasattr(self, "words_"):
+            self.prepare(TrainingContext())
+        return [
+            ("listed=no",) if row < 0 else _features(self.roles_[row].tolist())
+            for row in rows_of(self.words_, forms).tolist()
+        ]
+
+    def describe_tokens(self, surfaces: Sequence[str]) -> list[tuple[str, ...]]:
+        return self.describe(surfaces)
+
+
+def _features(lists: list[int]) -> tuple[str, ...]:
+    found = [
+        f"list{number}={role}"
+        for number, bits in enumerate(lists)
+        for bit, role in enumerate(_ROLES)
+        if bits >> bit & 1
+    ]
+    return ("listed=whole" if any(bits & 1 for bits in lists) else "listed=part", *found)

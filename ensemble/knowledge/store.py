@@ -1,0 +1,51 @@
+"""Keeps what was learned from unlabelled text on disk, so that it is learned once."""
+
+import hashlib
+import json
+import logging
+import zipfile
+import zlib
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ensemble.atomic import replacing
+from ensemble.cache import default_folder
+
+_log = logging.getLogger(__name__)
+
+Arrays = dict[str, NDArray[Any]]
+
+#: Raise it when an algorithm changes, so that what the old one learned is not used.
+_REVISION = 1
+_MAX_BYTES = 2 * 1024**3
+
+
+def stored(key: list[Any], make: Callable[[], Arrays]) -> Arrays:
+    """The arrays kept under a key, or else new ones. A cache that fails only costs time."""
+    name = hashlib.sha256(json.dumps([_REVISION, key]).encode()).hexdigest()[:32]
+    path = default_folder() / "knowledge" / f"{name}.npz"
+    damaged = (OSError, ValueError, EOFError, zipfile.BadZipFile, zlib.error)
+    with suppress(*damaged), path.open("rb") as kept, np.load(kept) as archive:
+        return dict(archive)
+    arrays = make()
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with replacing(path) as stream:
+            np.savez(stream, allow_pickle=False, **arrays)
+        _drop_oldest(path.parent)
+    except OSError as error:
+        _log.warning("Could not cache what was learned from the unlabelled text: %s", error)
+    return arrays
+
+
+def _drop_oldest(folder: Path) -> None:
+    used = 0
+    for path in sorted(folder.glob("*.npz"), key=lambda path: -path.stat().st_mtime):
+        used += path.stat().st_size
+        if used > _MAX_BYTES:
+            path.unlink(missing_ok=True)
