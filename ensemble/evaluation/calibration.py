@@ -38,7 +38,7 @@ def precision_by_coverage(result: Evaluation, steps: int) -> DataFrame:
     confidences, right = _bets(result)
     order = np.argsort(-confidences, kind="stable")
     falling, hits = confidences[order], np.cumsum(right[order])
-    wanted = -(-np.arange(1, steps + 1) * len(falling) // steps) if len(falling) else []
+    wanted = {math.ceil(step * len(falling) / steps) for step in range(1, steps + 1)} - {0}
     # A threshold cannot part segments of equal confidence.
     sizes = sorted({int(np.count_nonzero(falling >= falling[size - 1])) for size in wanted})
     return pd.DataFrame(

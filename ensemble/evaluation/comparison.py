@@ -60,7 +60,7 @@ def summary(results: Results, *, seed: int = 0) -> pd.DataFrame:
 def paired_test(
     result: Evaluation, baseline: Evaluation, measure: str = "tags", *, seed: int = 0
 ) -> PairedTest:
-    """Test a difference by approximate randomisation over sentences (Yeh 2000)."""
+    """Test a difference by approximate randomisation over sentences."""
     first, second = (one.sentence_counts(measure) for one in _comparable([result, baseline]))
     difference = result.score(measure).f1 - baseline.score(measure).f1
     if math.isnan(difference):

@@ -7,9 +7,10 @@ from dataclasses import dataclass
 from itertools import accumulate
 
 from ensemble.alignment import locate
+from ensemble.alignment.folding import differ_in_script, fold_segment, letters
 from ensemble.alignment.placing import as_placed, assemble
 from ensemble.alignment.slots import link
-from ensemble.alignment.stream import Losses, Unit, align_units
+from ensemble.alignment.stream import Losses, Unit, align_units, sample_words
 from ensemble.errors import AlignmentError
 from ensemble.evaluation.words import Word, match_words
 from ensemble.text import Sentence
@@ -42,9 +43,10 @@ def match(
         if excerpt is None:
             return _of_aligned(gold, _located(gold, output, name))
         return match(gold, excerpt, name, partial=False)
-    if wanted != given:
+    if wanted != given and not _respells_segments(gold, output, output_tokens):
         return _through_alignment(gold, output, name)
-    gold_words, output_words = _packed(gold, gold_tokens), _packed(output, output_tokens)
+    gold_words = _packed(gold, gold_tokens)
+    output_words = _packed(output, output_tokens) if wanted == given else gold_words
     if gold_words == output_words:
         return Matching(gold_words, output, output_words, list(range(len(gold_words))))
     partners = [NO_MATCH] * len(gold_words)
@@ -53,17 +55,41 @@ def match(
     return Matching(gold_words, output, output_words, partners)
 
 
+def _is_sign(form: str) -> bool:
+    """Whether a form has no letter or digit. Tools exchange such signs freely."""
+    return not any(map(str.isalnum, letters(form)))
+
+
+def _respells_segments(
+    gold: Sequence[Sentence], output: Sequence[Sentence], tokens: list[str]
+) -> bool:
+    """Whether the output's tokens are the gold's segments, as when a tagger was given those."""
+    forms = [form for sentence in gold for form in sentence.forms]
+    if not len(forms) == len(tokens) == sum(len(sentence.forms) for sentence in output):
+        return False
+    transliterated = differ_in_script(sample_words(gold), sample_words(output))
+    return all(
+        one == other
+        or fold_segment(one, transliterated) == fold_segment(other, transliterated)
+        or (_is_sign(one) and _is_sign(other))
+        for one, other in zip(forms, tokens, strict=True)
+    )
+
+
 def _tokens(sentences: Sequence[Sentence]) -> list[str]:
     return ["".join(surface.split()) for sentence in sentences for surface in sentence.surfaces]
 
 
 def _words(sentences: Sequence[Sentence], spans: Iterable[tuple[int, int]]) -> list[Word]:
-    sizes = (size for sentence in sentences for size in sentence.sizes)
-    forms = (form for sentence in sentences for form in sentence.forms)
+    tokens = (
+        (surface, sentence.forms[first:last])
+        for sentence in sentences
+        for surface, (first, last) in zip(sentence.surfaces, sentence.segment_ranges, strict=True)
+    )
     return [
-        Word(start, end, size, position, next(forms))
-        for (start, end), size in zip(spans, sizes, strict=True)
-        for position in range(size)
+        Word(start, end, forms != (surface,), position, form)
+        for (start, end), (surface, forms) in zip(spans, tokens, strict=True)
+        for position, form in enumerate(forms)
     ]
 
 
@@ -168,7 +194,8 @@ def _of_aligned(
                 partners.append(NO_MATCH)
                 continue
             # The aligner gives an unsplit token the text's spelling even if it is another word.
-            replaced = index in sentence.inexact and output_words[first + index].token_size == 1
+            word = output_words[first + index]
+            replaced = index in sentence.inexact and not word.is_split and not _is_sign(word.form)
             partners.append(NO_MATCH if replaced else first + index)
         first += len(sentence.forms)
     return Matching(_words(gold, spans(gold)), output, output_words, partners)

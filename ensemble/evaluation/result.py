@@ -98,7 +98,7 @@ class Evaluation:
     def correct(self) -> NDArray[np.bool_]:
         """For each gold segment, whether the output found it and gave its tag."""
         pairs = zip(self.expected, self.predicted, strict=True)
-        return np.array([tag == given for tag, given in pairs], dtype=bool) & self.scored
+        return np.array([tag is not None and tag == given for tag, given in pairs], dtype=bool)
 
     def sentence_counts(self, measure: str) -> Counts:
         if measure not in self.counts:

@@ -9,11 +9,12 @@ _WINDOW = 64
 
 
 class Word(NamedTuple):
-    """A segment, with the span and the size of its token."""
+    """A segment, with the span of its token."""
 
     start: int
     end: int
-    token_size: int
+    #: Whether its token has several segments, or one that is spelt otherwise.
+    is_split: bool
     #: Its index in the token.
     position: int
     form: str
@@ -41,7 +42,7 @@ class _Cursor:
         if self.done:
             return False
         word = self.word
-        return word.start < end if word.token_size > 1 else word.end <= end
+        return word.start < end if word.is_split else word.end <= end
 
     def forms_since(self, first: int) -> list[str]:
         return ["".join(word.form.split()).lower() for word in self.words[first : self.at]]
@@ -52,7 +53,7 @@ def match_words(gold: Sequence[Word], output: Sequence[Word]) -> Iterator[tuple[
     ours, theirs = _Cursor(gold), _Cursor(output)
     while not (ours.done or theirs.done):
         one, other = ours.word, theirs.word
-        if one.token_size > 1 or other.token_size > 1:
+        if one.is_split or other.is_split:
             yield from _match_stretch(ours, theirs)
         elif (one.start, one.end) == (other.start, other.end):
             yield ours.at, theirs.at
@@ -66,15 +67,15 @@ def match_words(gold: Sequence[Word], output: Sequence[Word]) -> Iterator[tuple[
 
 def _match_stretch(ours: _Cursor, theirs: _Cursor) -> Iterator[tuple[int, int]]:
     """Move both sides past a split token and all the split tokens that chain on to it."""
-    split, facing = (ours, theirs) if ours.word.token_size > 1 else (theirs, ours)
+    split, facing = (ours, theirs) if ours.word.is_split else (theirs, ours)
     end = split.word.end
-    if facing.word.token_size == 1 and facing.word.start < split.word.start:
+    if not facing.word.is_split and facing.word.start < split.word.start:
         facing.at += 1
     first, other_first = ours.at, theirs.at
     while ours.is_inside(end) or theirs.is_inside(end):
         ours_next = not ours.done and (theirs.done or ours.word.start <= theirs.word.start)
         side = ours if ours_next else theirs
-        if side.word.token_size > 1:
+        if side.word.is_split:
             end = max(end, side.word.end)
         side.at += 1
     for a, b in _common_forms(ours.forms_since(first), theirs.forms_since(other_first)):

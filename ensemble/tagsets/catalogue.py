@@ -91,6 +91,8 @@ def _forward(start: Columns, goal: str) -> TagMap | None:
 def _backward(start: Columns, end: Columns) -> TagMap:
     """Go to a tagset that both map to, and from there back along the target's map."""
     source, target = (next(iter(side.values())).source for side in (start, end))
+    if source in end and end[source].table:
+        return invert(end[source])
     pivot = next((name for name in _PIVOTS if name in start and name in end), "upos")
     there, back = _forward(start, pivot), _forward(end, pivot)
     if there is None or back is None or not back.table:
@@ -110,7 +112,7 @@ def _backward(start: Columns, end: Columns) -> TagMap:
 def _identity(tag_map: TagMap) -> TagMap:
     """Each tag of the map's source to itself."""
     return TagMap(
-        dict.fromkeys(tag_map.table, (SAME,)),
+        {tag: (SAME if tag_map.strip else tag,) for tag in tag_map.table},
         tag_map.source,
         tag_map.source,
         dict.fromkeys(tag_map.patterns, (SAME,)),
