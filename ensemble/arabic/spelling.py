@@ -1,5 +1,6 @@
 """Arabic spelling: the ways in which one word gets written, and Buckwalter's transliteration."""
 
+import re
 import unicodedata
 
 import regex
@@ -14,7 +15,8 @@ _DIGITS = str.maketrans("٠١٢٣٤٥٦٧٨٩۰۱۲۳۴۵۶۷۸۹", "0123456789"
 _VARIANTS = str.maketrans("کڪیےہھەٱۀۃ", "ككييهههاةة") | _DIGITS
 _DECORATION = regex.compile(r"[\u0610-\u061a\u064b-\u065f\u0670\u06d6-\u06ed\u0640\p{Cf}]")
 _PRESENTATION_FORMS = regex.compile(r"[\ufb50-\ufdff\ufe70-\ufefc]+")
-_UNUSUAL = regex.compile(r"[^\x00-\x7f\u0621-\u063a\u0641-\u064a\u060c\u061b\u061f]")
+_SPACE_BEFORE_MARK = regex.compile(r" (?=\p{M})")
+_UNUSUAL = re.compile(r"[^\x00-\x7f\u0621-\u063a\u0641-\u064a\u060c\u061b\u061f]")
 _ARABIC_LETTER = regex.compile(r"[\p{Arabic}&&\p{L}]", regex.VERSION1)
 _BARE_ALIF = str.maketrans("أإآ", "ااا")
 
@@ -29,9 +31,22 @@ def plain(text: str) -> str:
     """
     if not _UNUSUAL.search(text):
         return text
-    shaped = _PRESENTATION_FORMS.sub(lambda run: unicodedata.normalize("NFKC", run[0]), text)
-    composed = unicodedata.normalize("NFC", shaped.translate(_VARIANTS))
-    return _DECORATION.sub("", composed) or text
+    return _undecorated(text) or text
+
+
+def is_decoration(text: str) -> bool:
+    """Whether the text has nothing but what `plain` leaves out of a word."""
+    return not _undecorated(text)
+
+
+def _undecorated(text: str) -> str:
+    shaped = _PRESENTATION_FORMS.sub(_unshaped, text)
+    return _DECORATION.sub("", unicodedata.normalize("NFC", shaped.translate(_VARIANTS)))
+
+
+def _unshaped(run: regex.Match[str]) -> str:
+    # The isolated form of a diacritic decomposes to a space and the mark.
+    return _SPACE_BEFORE_MARK.sub("", unicodedata.normalize("NFKC", run[0]))
 
 
 def bare_alif(text: str) -> str:

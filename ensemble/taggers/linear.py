@@ -45,7 +45,7 @@ class LinearTagger(Tagger):
         rho: float = 0.0,
         beam: int = 1,
         cost: float = 0.05,
-        epochs: int = 10,
+        epochs: int = 6,
         prune: float = 0.05,
         seed: int = 0,
     ) -> None:

@@ -42,12 +42,16 @@ def _gather(examples: Examples, example: int, dropout: float, salt: int, found: 
 
 @_compiled
 def _score(weights: Array, found: Array, count: int, scores: Array) -> None:
+    """Sum the rows of the features. Taking four at a time lets their loads from memory overlap."""
     for label in range(len(scores)):
         scores[label] = 0
-    for place in range(count):
-        row = weights[found[place]]
-        for label in range(len(scores)):
-            scores[label] += row[label]
+    for place in range(0, count - 3, 4):
+        a, b, c, d = found[place], found[place + 1], found[place + 2], found[place + 3]
+        for at in range(len(scores)):
+            scores[at] += (weights[a, at] + weights[b, at]) + (weights[c, at] + weights[d, at])
+    for place in range(count - count % 4, count):
+        for at in range(len(scores)):
+            scores[at] += weights[found[place], at]
 
 
 @_compiled

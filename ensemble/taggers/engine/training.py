@@ -89,7 +89,7 @@ class _Problem:
             for start in range(0, len(keys), _ROWS_AT_ONCE):
                 places = finder.find(keys[start : start + _ROWS_AT_ONCE])
                 known = places < len(self.keys)
-                ids.append(places[known].astype(np.int32))
+                ids.append(places[known].astype(np.uint32))
                 sizes.append(known.sum(axis=1))
             bags.append(
                 ((np.arange(len(keys)) if index is None else index) + used).astype(np.int32)
@@ -97,7 +97,7 @@ class _Problem:
             used += len(keys)
         bounds = np.cumsum(np.concatenate(sizes))
         self.examples = (np.column_stack(bags), bounds, np.concatenate(ids))
-        self.found = np.zeros(sum(block.keys.shape[1] for block in blocks) + 1, np.int32)
+        self.found = np.zeros(sum(block.keys.shape[1] for block in blocks) + 1, np.uint32)
 
     def table(self, weights: Floats, scale: float, always: Keys | None = None) -> Table:
         """Round and prune the weights. Those of the last keys, `always`, are not pruned."""

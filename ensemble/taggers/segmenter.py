@@ -1,0 +1,261 @@
+"""The segmenter: raw text to tokens and their segments."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import chain
+from typing import Any, NamedTuple, Self, get_args
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ensemble.arabic.spelling import plain
+from ensemble.corpus import join_clitics
+from ensemble.errors import ConfigError, InputError
+from ensemble.knowledge.base import Knowledge
+from ensemble.member import Tagger, TrainingContext
+from ensemble.registry import unknown_name
+from ensemble.taggers.engine.keys import Index, Layout, lengths_of, runs
+from ensemble.taggers.engine.memory import WordMemory
+from ensemble.taggers.engine.scores import FORBIDDEN, UNIT, softmax
+from ensemble.taggers.engine.training import Block, Floats, Loss, Training, fit_ranker
+from ensemble.taggers.segmenting.conventions import Conventions, Tokens, learn_conventions
+from ensemble.taggers.segmenting.examples import Examples, gather
+from ensemble.taggers.segmenting.features import (
+    FeatureSet,
+    SplitKeys,
+    Splits,
+    context_features,
+    token_marks,
+)
+from ensemble.taggers.segmenting.lexicon import learn_lexicon, lexicon_features
+from ensemble.taggers.segmenting.patterns import Forms, Patterns, learn_patterns
+from ensemble.taggers.segmenting.written import as_written, learn_spellings, respelt
+from ensemble.taggers.sources import prepare_sources
+from ensemble.text import Sentence
+
+_ALL_FEATURES: tuple[FeatureSet, ...] = get_args(FeatureSet)
+#: The context chooses among this many of a token's splits, of those within reach of the best.
+_SHORTLIST = 4
+_REACH = 8 * UNIT
+_NEIGHBOURS = (-1, 1, -2)
+
+
+class Segmentation(NamedTuple):
+    """A segmented sentence, and what else its doubtful tokens could be."""
+
+    sentence: Sentence
+    #: For a token's index, its (segments, probability) pairs; the first is the one chosen.
+    alternatives: dict[int, list[tuple[Forms, float]]]
+
+
+class _Ranked(NamedTuple):
+    tokens: Tokens
+    #: A row for each token: the segments and the probability of each shortlisted split.
+    forms: NDArray[np.object_]
+    probabilities: Floats
+
+
+class Segmenter(Tagger):
+    """Tokenises as its corpus does, then ranks each token's possible splits into clitics."""
+
+    kind = "segmenter"
+    takes_text = True
+    gives_tags = False
+    keeps_offsets = True
+    trainable = True
+    learns_from_partial = True
+
+    def __init__(
+        self,
+        knowledge: Sequence[Knowledge] = (),
+        loss: Loss = "maxent",
+        features: Sequence[FeatureSet] = _ALL_FEATURES,
+        keep_marks: bool = True,
+        cost: float = 0.1,
+        epochs: int = 6,
+        dropout: float = 0.2,
+        prune: float = 0.02,
+        seed: int = 0,
+    ) -> None:
+        self.knowledge = knowledge
+        self.loss = loss
+        self.features = features
+        self.keep_marks = keep_marks
+        self.cost = cost
+        self.epochs = epochs
+        self.dropout = dropout
+        self.prune = prune
+        self.seed = seed
+
+    def prepare(self, context: TrainingContext) -> None:
+        self.knowledge = prepare_sources(self.knowledge, context)
+
+    def fit(self, sentences: Iterable[Sentence]) -> Self:
+        for name in self.features:
+            if name not in _ALL_FEATURES:
+                raise ConfigError(unknown_name("feature set", name, _ALL_FEATURES))
+        gold = [join_clitics(s) for s in sentences if s.weight > 0 and not s.is_raw]
+        examples = gather(gold)
+        if not examples.answers:
+            raise InputError("the training data has no segments to learn from")
+        self.conventions_ = learn_conventions(gold)
+        self.spellings_ = learn_spellings(gold)
+        self.patterns_ = learn_patterns(
+            (examples.words[word], forms) for word, forms in examples.answers if len(forms) > 1
+        )
+        self._start()
+        self._learn_ranking(examples)
+        return self
+
+    def restore(self, state: Mapping[str, Any]) -> None:
+        super().restore(state)
+        if state:
+            self._start()
+
+    def _start(self) -> None:
+        self._conventions = Conventions(self.conventions_)
+        self._patterns = Patterns(**self.patterns_)
+        self._memory = WordMemory()
+
+    def _learn_ranking(self, examples: Examples) -> None:
+        words, rows, parts = examples.words, examples.rows, examples.parts
+        candidates = self._patterns.candidates(words)
+        splits = Splits(words, candidates, self._patterns)
+        sizes = np.bincount(candidates.tokens)
+        firsts = np.cumsum(sizes) - sizes
+        places = [self._patterns.segmentations(words[w]).index(f) for w, f in examples.answers]
+        choices = np.array(places)[examples.right]
+
+        tokens = examples.sample()
+        tokens = tokens[sizes[rows[tokens]] > 1]
+        rivals = sizes[rows[tokens]]
+        options, owners = runs(firsts[rows[tokens]], rivals), tokens.repeat(rivals)
+        blocks = [Block(splits.features(self.features, self.knowledge), options)]
+        if "lexicon" in self.features:
+            known = np.flatnonzero(examples.right >= 0)
+            right = firsts[rows[known]] + choices[known]
+            before_stem = lengths_of(self._patterns.heads.clitics)[candidates.heads[right]]
+            tags = examples.tags[examples.firsts[known] + before_stem]
+            self.counts_, by_part, self.stem_tags_ = learn_lexicon(
+                _select(splits.keys, right), parts[known], tags
+            )
+            keys, held_out = _select(splits.keys, options), (by_part, parts[owners])
+            blocks.append(Block(lexicon_features(keys, self.counts_, self.stem_tags_, held_out)))
+        if "context" in self.features:
+            around = [examples.layout.shift(rows, offset, 0)[owners] for offset in _NEIGHBOURS]
+            marks = splits.marks()[options]
+            blocks.append(Block(context_features(marks, token_marks(words), *around)))
+        groups = np.column_stack([np.cumsum(rivals) - rivals, rivals, choices[tokens]])
+        training = Training(self.loss, self.cost, self.epochs, self.prune, self.dropout, self.seed)
+        self.weights_ = fit_ranker(blocks, groups, examples.importance[tokens], training)
+
+    def predict(self, sentences: Sequence[Sentence]) -> list[Sentence]:
+        """Each segment's confidence is the probability of its token's split."""
+        return self._assemble(sentences, self._rank(sentences))
+
+    def n_best(self, sentences: Sequence[Sentence], least: float = 0.01) -> list[Segmentation]:
+        """Segment, and list the splits of each token that has several of probability `least`."""
+        ranked = self._rank(sentences)
+        found = [Segmentation(sentence, {}) for sentence in self._assemble(sentences, ranked)]
+        likely = ranked.probabilities >= max(least, 1e-9)
+        counts = ranked.tokens.counts
+        homes, firsts = np.arange(len(counts)).repeat(counts), np.cumsum(counts) - counts
+        for token in np.flatnonzero(likely.sum(axis=1) > 1).tolist():
+            forms, chances = ranked.forms[token], ranked.probabilities[token]
+            order = np.argsort(-chances, kind="stable")[: likely[token].sum()]
+            options = [(forms[place], float(chances[place])) for place in order]
+            found[homes[token]].alternatives[int(token - firsts[homes[token]])] = options
+        return found
+
+    def _rank(self, sentences: Sequence[Sentence]) -> _Ranked:
+        self.require_fitted("weights_")
+        tokens = self._conventions.tokens([s.text if s.is_raw else "" for s in sentences])
+        rows, (forms, scores, marks, neighbours) = self._memory.recall(
+            tokens.surfaces, self._shortlist
+        )
+        doubtful = np.flatnonzero(scores[rows, 1] > FORBIDDEN)
+        totals = scores[rows[doubtful]]
+        if "context" in self.features:
+            layout = Layout(tokens.counts)
+            which, places = np.nonzero(totals > FORBIDDEN)
+            owners = doubtful[which]
+            around = [layout.shift(rows, offset, 0)[owners] for offset in _NEIGHBOURS]
+            keys = context_features(marks[rows[owners], places], neighbours, *around)
+            totals[which, places] += self.weights_.total(keys)[:, 0]
+        probabilities = np.zeros((len(rows), _SHORTLIST), np.float32)
+        probabilities[:, 0] = 1
+        probabilities[doubtful] = softmax(totals)
+        return _Ranked(tokens, forms.take(rows, axis=0), probabilities)
+
+    def _shortlist(self, surfaces: Sequence[str]) -> list[NDArray[Any]]:
+        """Each token's best splits out of context: their segments, scores and marks."""
+        words = list(map(plain, surfaces))
+        forms = np.full((len(words), _SHORTLIST), None, object)
+        forms[:, 0] = np.fromiter(zip(surfaces), object, len(words))
+        scores = np.full(forms.shape, FORBIDDEN, np.int32)
+        candidates = self._patterns.candidates(words)
+        splits = Splits(words, candidates, self._patterns)
+        totals = self.weights_.total(splits.features(self.features, self.knowledge))[:, 0]
+        if "lexicon" in self.features:
+            keys = lexicon_features(splits.keys, self.counts_, self.stem_tags_)
+            totals += self.weights_.total(keys)[:, 0]
+        order = np.lexsort((-totals, candidates.tokens))
+        best = np.searchsorted(candidates.tokens, candidates.tokens)
+        ranks = np.arange(len(order)) - best
+        near = (ranks < _SHORTLIST) & (totals[order] >= totals[order[best]] - _REACH)
+        kept, ranks = order[near], ranks[near]
+        owners, all_marks = candidates.tokens[kept], splits.marks()
+        marks = np.zeros((*forms.shape, all_marks.shape[1]), np.uint64)
+        scores[owners, ranks], marks[owners, ranks] = totals[kept], all_marks[kept]
+        heads, tails = candidates.heads.tolist(), candidates.tails.tolist()
+        segments = (
+            self._spell(
+                surfaces[owner],
+                self._patterns.forms(heads[at], candidates.stems[at], tails[at]),
+                words[owner],
+            )
+            for owner, at in zip(owners.tolist(), kept.tolist(), strict=True)
+        )
+        forms[owners, ranks] = np.fromiter(segments, object, len(kept))
+        return [forms, scores, marks, token_marks(words)]
+
+    def _spell(self, surface: str, forms: Forms, word: str) -> Forms:
+        if len(forms) == 1:
+            return (surface,)
+        if self.keep_marks and surface != word:
+            forms = as_written(surface, forms)
+        return respelt(forms, self.spellings_)
+
+    def _assemble(self, sentences: Sequence[Sentence], ranked: _Ranked) -> list[Sentence]:
+        tokens, best = ranked.tokens, ranked.probabilities.argmax(axis=1)
+        everywhere = np.arange(len(best))
+        chosen = ranked.forms[everywhere, best].tolist()
+        sizes = lengths_of(chosen)
+        forms = tuple(chain.from_iterable(chosen))
+        confidences = tuple(ranked.probabilities[everywhere, best].repeat(sizes).tolist())
+        starts, ends, counts = (tuple(a.tolist()) for a in (tokens.starts, tokens.ends, sizes))
+        stops = np.cumsum(tokens.counts)
+        limits = np.concatenate([[0], np.cumsum(sizes)])[stops]
+        segmented, start, first = [], 0, 0
+        for sentence, stop, last in zip(sentences, stops.tolist(), limits.tolist(), strict=True):
+            if sentence.is_raw:
+                sentence = Sentence(
+                    sentence.text,
+                    starts[start:stop],
+                    ends[start:stop],
+                    counts[start:stop],
+                    forms[first:last],
+                    (None,) * (last - first),
+                    confidences=confidences[first:last],
+                    comments=sentence.comments,
+                    origin=sentence.origin,
+                    weight=sentence.weight,
+                )
+            else:
+                sentence = sentence.untagged()
+            segmented.append(sentence)
+            start, first = stop, last
+        return segmented
+
+
+def _select(keys: SplitKeys, rows: Index) -> SplitKeys:
+    return SplitKeys(*(column[rows] for column in keys))

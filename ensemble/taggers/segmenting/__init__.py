@@ -1,0 +1,1 @@
+"""The parts of the segmenter: token conventions, clitic patterns, features and spelling."""
