@@ -42,6 +42,9 @@ class ModelError(EnsembleError, ValueError):
 class MemberError(EnsembleError, RuntimeError):
     """A member failed or broke the interface."""
 
+    #: Whether the message already names the member and the sentence.
+    names_sentence = False
+
 
 class UnavailableError(EnsembleError, RuntimeError):
     """An extra, tool or model is missing. The message gives the step that fixes it."""

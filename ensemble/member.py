@@ -48,6 +48,8 @@ class Tagger(Component, ABC):
     gives_scores: bool = False
     #: Whether its output keeps each sentence's text with true offsets, and so needs no aligning.
     keeps_offsets: bool = False
+    #: False for a member that answers as quickly as the output cache would.
+    worth_caching: bool = True
     trainable: bool = False
     #: Whether `fit` takes sentences with untagged segments and with weights.
     learns_from_partial: bool = False
@@ -69,6 +71,11 @@ class Tagger(Component, ABC):
         """
         return self
 
+    @classmethod
+    def requirement(cls) -> str | None:
+        """What this kind lacks on this machine, whatever its options, or None."""
+        return None
+
     def missing(self) -> str | None:
         """The step that would make this member usable here, or None if it is."""
         return None
@@ -78,6 +85,10 @@ class Tagger(Component, ABC):
         from ensemble.storage import digest
 
         return digest(self)
+
+    def explaining(self) -> Self:
+        """The same tagger, whose segments also say why they got their tags, if it can tell."""
+        return self
 
     def close(self) -> None:
         """Release processes and connections. The member can still be used afterwards."""

@@ -10,8 +10,15 @@ from ensemble.arabic.spelling import INTERCHANGEABLE, from_buckwalter, is_arabic
 
 _ESCAPES = {
     **dict(zip(("-LRB-", "-RRB-", "-LSB-", "-RSB-", "-LCB-", "-RCB-"), "()[]{}", strict=True)),
-    "&amp;": "&", "&lt;": "<", "&gt;": ">", "&quot;": '"', "&apos;": "'",
-    "``": '"', "''": '"', "\\/": "/", "@@LAT@@": "",
+    "&amp;": "&",
+    "&lt;": "<",
+    "&gt;": ">",
+    "&quot;": '"',
+    "&apos;": "'",
+    "``": '"',
+    "''": '"',
+    "\\/": "/",
+    "@@LAT@@": "",
 }
 _ESCAPE = regex.compile("|".join(map(regex.escape, _ESCAPES)))
 _IGNORED = regex.compile(r"[\s\p{Mn}\p{Cf}]+")

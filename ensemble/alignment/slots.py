@@ -1,9 +1,9 @@
 """Relates several segmentations of one text: their slots, and which segment answers to which."""
 
 from bisect import bisect_left
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
-from itertools import accumulate
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 from rapidfuzz.distance import Levenshtein
@@ -33,17 +33,22 @@ def same_segments(one: Sentence, other: Sentence) -> bool:
     )
 
 
+def merged_spans(spans: Iterable[Span]) -> list[Span]:
+    """The stretches that overlapping spans make, in order."""
+    merged: list[Span] = []
+    for start, end in sorted(set(spans)):
+        if merged and start < merged[-1][1]:
+            merged[-1] = merged[-1][0], max(merged[-1][1], end)
+        else:
+            merged.append((start, end))
+    return merged
+
+
 def slots(sentences: Sequence[Sentence]) -> Iterator[Slot]:
     """The slots of aligned sentences, in order."""
-    spans = sorted(
-        {span for item in sentences for span in zip(item.starts, item.ends, strict=True)}
+    merged = merged_spans(
+        span for item in sentences for span in zip(item.starts, item.ends, strict=True)
     )
-    merged: list[list[int]] = []
-    for start, end in spans:
-        if merged and start < merged[-1][1]:
-            merged[-1][1] = max(merged[-1][1], end)
-        else:
-            merged.append([start, end])
     columns = [
         [range(bisect_left(starts, start), bisect_left(starts, end)) for start, end in merged]
         for starts in (sentence.starts for sentence in sentences)
@@ -72,7 +77,7 @@ def segment_spans(surface: str, forms: tuple[str, ...]) -> tuple[Span, ...]:
         moves = step.tag != "delete"
         before += [step.dest_start + (offset if moves else 0) for offset in range(width)]
     cuts = [0, *(owners[before[at]] for at in accumulate(map(len, parts[:-1]))), len(surface)]
-    return tuple(zip(cuts, cuts[1:], strict=False))
+    return tuple(pairwise(cuts))
 
 
 def _spans(sentence: Sentence, firsts: list[int], tokens: range) -> list[Span]:

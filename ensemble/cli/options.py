@@ -32,6 +32,18 @@ Unlabelled = Annotated[
     list[Path] | None,
     typer.Option(metavar="TEXT", help="Raw text for word clusters and vectors. Repeatable."),
 ]
+To = Annotated[
+    str | None,
+    typer.Option(
+        "--to", metavar="conllu|tsv|slash|jsonl", help="The output's format. Default: conllu."
+    ),
+]
+Explain = Annotated[
+    bool, typer.Option("--explain", help="Add the votes, the rules that fired, and the reason.")
+]
+NoCache = Annotated[
+    bool, typer.Option("--no-cache", help="Neither read nor write the cache of members' output.")
+]
 Jobs = Annotated[int, typer.Option("-j", "--jobs", min=1, help="Processes to use.")]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON instead of tables.")]
 

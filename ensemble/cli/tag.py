@@ -1,0 +1,83 @@
+"""`ensemble tag`: text to segments, tags and chunks."""
+
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from ensemble.cli import common
+from ensemble.cli.options import (
+    AllowExternal,
+    Explain,
+    Model,
+    NoCache,
+    Output,
+    To,
+    with_option_groups,
+)
+from ensemble.cli.reading import Reading
+
+if TYPE_CHECKING:
+    from ensemble.text import Sentence
+
+
+@with_option_groups
+def command(
+    reading: Reading,
+    source: Annotated[
+        Path | None,
+        typer.Argument(metavar="[INPUT]", help="Text, one sentence a line, or CoNLL-U; or stdin."),
+    ] = None,
+    model: Model = None,
+    output: Output = None,
+    to: To = None,
+    segmented: Annotated[
+        bool, typer.Option("--segmented", help="The text has spaces between its segments.")
+    ] = False,
+    split_sentences: Annotated[
+        bool, typer.Option("--split-sentences", help="A line may hold several sentences.")
+    ] = False,
+    tweets: Annotated[
+        bool, typer.Option("--tweets", help="Prepare and finish the text as Arabic tweets.")
+    ] = False,
+    explain: Explain = False,
+    allow_external: AllowExternal = False,
+    no_cache: NoCache = False,
+) -> None:
+    """Segment and tag text with a model, or with the embedded Arabic one.
+
+    \b
+    Examples:
+      echo "وقال الوزير إن كتابه سيصدر" | ensemble tag
+      ensemble tag news.txt -m news.ensemble --to tsv -o news.tsv
+    """
+    from ensemble.formats import output_format, write
+    from ensemble.progress import track
+
+    with common.as_bad_usage():
+        format = output_format(output, to)
+    common.turn_cache_off(no_cache)
+    tagger = common.opened_model(model, allow_external, tweets)
+    if explain:
+        tagger = tagger.explaining()
+    sentences = reading.read(source, "text", segmented)
+    if split_sentences:
+        sentences = _split(sentences)
+    try:
+        tagged = tagger.tag_all(sentences)
+        write(track(tagged, "tagging") if output else tagged, output, format, tags=reading.tags)
+    finally:
+        tagger.close()
+
+
+def _split(lines: Iterable["Sentence"]) -> Iterator["Sentence"]:
+    from ensemble.text import Sentence
+    from ensemble.tokeniser import split_sentences
+
+    for line in lines:
+        if not line.is_raw:
+            yield line
+            continue
+        for start, end in split_sentences(line.text):
+            yield Sentence(line.text[start:end], origin=line.origin)

@@ -1,0 +1,75 @@
+"""`ensemble train`: gold and a configuration to a saved model."""
+
+import logging
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ensemble.cli import common
+from ensemble.cli.options import Config, Jobs, NoCache, Preset, Unlabelled, with_option_groups
+from ensemble.cli.reading import Reading
+
+logger = logging.getLogger(__name__)
+
+
+@with_option_groups
+def command(
+    gold: Annotated[list[Path], typer.Argument(metavar="GOLD...", help="Tagged sentences.")],
+    output: Annotated[
+        Path, typer.Option("-o", "--output", metavar="MODEL", help="Where to save the model.")
+    ],
+    reading: Reading,
+    preset: Preset = None,
+    config: Config = None,
+    dev: Annotated[
+        list[Path] | None,
+        typer.Option(
+            metavar="GOLD", help="More gold for the rules and the combiner, not for the members."
+        ),
+    ] = None,
+    unlabelled: Unlabelled = None,
+    agreed: Annotated[
+        list[Path] | None,
+        typer.Option(metavar="FILE", help="Machine-labelled data from `ensemble agree`."),
+    ] = None,
+    agreed_weight: Annotated[
+        float,
+        typer.Option(min=0.001, max=1, help="What an agreed segment counts beside one of gold."),
+    ] = 0.3,
+    strategy: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Instead of the configuration's strategy.")
+    ] = None,
+    jobs: Jobs = 1,
+    no_cache: NoCache = False,
+) -> None:
+    """Train members, rules and a combiner, and save them as one model.
+
+    \b
+    Examples:
+      ensemble train train.conllu --preset fast -o news.ensemble
+      ensemble train train.conllu -c members.toml --dev dev.conllu --jobs 2 -o news.ensemble
+    """
+    tagger = common.configured(preset, config)
+    from ensemble.model import Ensemble
+    from ensemble.training import train
+
+    if strategy:
+        if not isinstance(tagger, Ensemble):
+            raise typer.BadParameter("--strategy needs a configuration with members")
+        with common.as_bad_usage():
+            tagger = Ensemble(**tagger.options() | {"strategy": strategy})
+    common.check_writable(output)
+    common.turn_cache_off(no_cache)
+    for path in unlabelled or ():
+        path.stat()
+    sentences = common.read_gold(gold, reading)
+    sentences += [each.weighted(agreed_weight) for each in common.read_gold(agreed or (), reading)]
+    try:
+        model = train(
+            tagger, sentences, common.read_gold(dev or (), reading), unlabelled or (), jobs
+        )
+        model.save(output)
+    finally:
+        tagger.close()
+    logger.info("saved %s (%.1f MB)", output, output.stat().st_size / 1e6)

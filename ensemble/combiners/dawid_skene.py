@@ -1,0 +1,100 @@
+"""Reliabilities from agreement alone (Dawid and Skene 1979), with near copies discounted."""
+
+from collections.abc import Sequence
+from typing import Self
+
+import numpy as np
+
+from ensemble.combiners.ballots import NONE, Ballots, Floats, Ints
+from ensemble.combiners.base import ScoringStrategy, fitted_votes, softmax
+from ensemble.combiners.contests import Contest
+
+_ROUNDS = 10
+#: Each row of a confusion matrix starts from its member's accuracy, with this weight.
+_PRIOR_SEGMENTS = 1000.0
+
+
+def independence(votes: Ints, counts: Floats) -> Floats:
+    """For each member, 1 over the number of members that say what it says.
+
+    Two members are copies as far as they disagree less than the most unlike third parties do.
+    """
+    members = votes.shape[1]
+    distance = np.zeros((members, members))
+    for member in range(members):
+        both = ((votes != NONE) & (votes[:, [member]] != NONE)) * counts[:, None]
+        differ = (both * (votes != votes[:, [member]])).sum(axis=0)
+        distance[member] = (differ + 1e-9) / (both.sum(axis=0) + 1e-9)
+    np.fill_diagonal(distance, 0)
+    # The scale is each member's distance to the nearest of those that are clearly not its copies.
+    far = np.where(distance > 0.25 * distance.max(axis=1, keepdims=True), distance, np.inf)
+    scale = np.minimum(far.min(axis=1), far.min(axis=1)[:, None])
+    likeness = np.clip(1 - distance / scale, 0, 1)
+    return np.asarray(1 / likeness.sum(axis=1))
+
+
+class DawidSkene(ScoringStrategy):
+    """Estimates each member's confusion matrix by expectation maximisation, with no gold."""
+
+    kind = "strategy.dawid-skene"
+
+    log_prior_: Floats
+    #: For each member and vote, the log-likelihood of each label, scaled by its independence.
+    evidence_: Floats
+
+    def fit(self, ballots: Ballots, gold: Ints) -> Self:
+        size = len(ballots.labels)
+        votes, counts = np.unique(ballots.votes, axis=0, return_counts=True)
+        weights = independence(votes, counts)
+        cast = np.eye(size + 1, size)[votes]
+        belief = (cast * weights[:, None]).sum(axis=1)
+        belief /= np.maximum(belief.sum(axis=1, keepdims=True), 1e-9)
+        self.evidence_ = np.zeros((votes.shape[1], size + 1, size))
+        for _ in range(_ROUNDS):
+            mass = belief * counts[:, None]
+            self.log_prior_ = np.log(mass.sum(axis=0) + 1)
+            accuracies = []
+            for member, weight in enumerate(weights):
+                joint = np.zeros((size + 1, size))
+                np.add.at(joint, votes[:, member], mass)
+                joint = joint[:size]
+                accuracy = (np.trace(joint) + 1) / (joint.sum() + 2)
+                joint += _PRIOR_SEGMENTS * np.where(
+                    np.eye(size), accuracy, (1 - accuracy) / max(size - 1, 1)
+                )
+                self.evidence_[member, :size] = weight * np.log(joint / joint.sum(axis=0))
+                accuracies.append(accuracy)
+            self.accuracies_ = np.array(accuracies)
+            belief = self._posterior(votes) * (votes != NONE).any(axis=1, keepdims=True)
+        return self
+
+    def _posterior(self, votes: Ints) -> Floats:
+        logits = np.zeros((len(votes), len(self.log_prior_)))
+        for member, evidence in enumerate(self.evidence_):
+            logits += evidence[votes[:, member]]
+        return softmax(logits)
+
+    def probabilities(self, ballots: Ballots) -> Floats:
+        self.require_fitted("evidence_")
+        return self._posterior(fitted_votes(ballots, len(self.log_prior_)))
+
+
+def segmentation_weights(contests: Sequence[Contest], members: int, tokens: int) -> Floats:
+    """Each member's weight in votes on segmentation, from a sample of so many tokens."""
+    choices = np.full((len(contests), members), NONE)
+    for row, contest in enumerate(contests):
+        cuts = [candidate.cut for candidate in contest.candidates]
+        for candidate in contest.candidates:
+            choices[row, list(candidate.backers)] = cuts.index(candidate.cut)
+    if not len(contests):
+        return np.ones(members)
+    votes, counts = np.unique(choices, axis=0, return_counts=True)
+    shares = independence(votes, counts)
+    cast = np.eye(votes.max() + 2, votes.max() + 1)[votes]
+    weights = shares
+    for _ in range(_ROUNDS):
+        logits = np.where(cast.any(axis=1), (cast * weights[:, None]).sum(axis=1), -np.inf)
+        right = (cast * softmax(logits)[:, None, :]).sum(axis=2)
+        errors = (((votes != NONE) - right) * counts[:, None]).sum(axis=0) + 1
+        weights = shares * np.log(np.maximum((tokens + 2 - errors) / errors, 1.01))
+    return weights

@@ -1,0 +1,64 @@
+"""How often the gold gave each tag to a form, or each segmentation to a token."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import lru_cache
+from typing import Self
+
+from ensemble.arabic.spelling import plain
+from ensemble.component import Component
+from ensemble.text import Sentence
+
+
+@lru_cache(maxsize=1 << 17)
+def spelled(form: str) -> str:
+    """The spelling under which combiners know a form."""
+    return plain(form)
+
+
+def split_key(forms: Sequence[str]) -> str:
+    return " ".join(map(spelled, forms))
+
+
+def tag_pairs(sentences: Iterable[Sentence]) -> Iterator[tuple[str, str]]:
+    for sentence in sentences:
+        for form, tag in zip(sentence.forms, sentence.tags, strict=True):
+            if tag is not None:
+                yield spelled(form), tag
+
+
+def split_pairs(sentences: Iterable[Sentence]) -> Iterator[tuple[str, str]]:
+    """Each token with its segments, and with "" when it is whole."""
+    for sentence in sentences:
+        for surface, (first, last) in zip(sentence.surfaces, sentence.segment_ranges, strict=True):
+            yield (
+                spelled(surface),
+                split_key(sentence.forms[first:last]) if last > first + 1 else "",
+            )
+
+
+class Lexicon(Component):
+    kind = "combiner.lexicon"
+
+    counts_: dict[str, dict[str, int]]
+
+    def fit(self, pairs: Iterable[tuple[str, str]]) -> Self:
+        self.counts_ = {}
+        for (key, value), count in sorted(Counter(pairs).items()):
+            self.counts_.setdefault(key, {})[value] = count
+        return self
+
+    def without(self, pairs: Iterable[tuple[str, str]]) -> "Lexicon":
+        """The lexicon as it would be had these pairs not been counted."""
+        changed: dict[str, dict[str, int]] = {}
+        for (key, value), count in Counter(pairs).items():
+            row = changed.setdefault(key, dict(self.counts_[key]))
+            row[value] -= count
+            if not row[value]:
+                del row[value]
+        rest = Lexicon()
+        rest.counts_ = self.counts_ | changed
+        return rest
+
+    def __getitem__(self, key: str) -> Mapping[str, int]:
+        return self.counts_.get(key) or {}

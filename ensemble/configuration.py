@@ -1,0 +1,133 @@
+"""TOML configurations and the built-in presets."""
+
+import re
+import tomllib
+from os import PathLike
+from pathlib import Path
+from typing import Any, Literal
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+
+from ensemble.errors import ConfigError
+from ensemble.formats.lines import open_lines
+from ensemble.member import Tagger
+from ensemble.registry import build, unknown_name
+from ensemble.tagsets import tagset_names
+
+_PRESETS = Path(__file__).with_name("presets")
+
+
+class _Member(BaseModel):
+    """What a member's table says to the ensemble. Its other keys are the member's own options."""
+
+    model_config = ConfigDict(extra="allow", strict=True)
+
+    map: str | None = None
+    on_error: Literal["stop", "abstain"] | None = None
+    rules: bool | dict[str, Any] | None = None
+
+
+class _Ensemble(BaseModel):
+    model_config = ConfigDict(extra="allow", strict=True)
+
+    members: dict[str, _Member] = Field(min_length=1)
+    on_error: Literal["stop", "abstain"] = "stop"
+    rules: bool | dict[str, Any] = True
+
+
+def preset_summaries() -> dict[str, str]:
+    """Each preset's name, and the comment with which its file starts."""
+    return {
+        path.stem: path.read_text(encoding="utf-8").partition("\n")[0].lstrip("# ")
+        for path in sorted(_PRESETS.glob("*.toml"))
+    }
+
+
+def preset(name: str) -> Tagger:
+    """The untrained tagger of a built-in configuration."""
+    return load_config(_preset_path(name))
+
+
+def _preset_path(name: object) -> Path:
+    if not isinstance(name, str) or name not in preset_summaries():
+        raise ConfigError(unknown_name("preset", name, preset_summaries()))
+    return _PRESETS / f"{name}.toml"
+
+
+def load_config(path: str | PathLike[str]) -> Tagger:
+    """The untrained tagger that a TOML file describes. Its paths are relative to the file."""
+    try:
+        return _tagger(_table(path), Path(path).absolute().parent)
+    except ConfigError as error:
+        raise ConfigError(f"{path}: {error}") from None
+
+
+def _table(path: str | PathLike[str]) -> dict[str, Any]:
+    with open_lines(path, None) as lines:
+        text = dict(iter(lines))
+    try:
+        return tomllib.loads("\n".join(text.get(at + 1, "") for at in range(max(text, default=0))))
+    except tomllib.TOMLDecodeError as error:
+        raise ConfigError(f"not valid TOML: {error}") from None
+
+
+def _tagger(table: dict[str, Any], folder: Path) -> Tagger:
+    if "preset" in table:
+        base = _table(_preset_path(table["preset"]))
+        table = _overlaid(base, {key: value for key, value in table.items() if key != "preset"})
+    if table.get("kind", "ensemble" if "members" in table else None) == "ensemble":
+        table = _ensemble_options(table, folder)
+    elif "kind" not in table:
+        raise ConfigError("it has no [members.NAME] table, no `kind` and no `preset`")
+    elif isinstance(table.get("tagger"), dict):
+        table = table | {"tagger": _tagger(table["tagger"], folder)}
+    tagger = build(table, folder)
+    if not isinstance(tagger, Tagger):
+        raise ConfigError(f"the kind {table['kind']!r} is not a tagger")
+    return tagger
+
+
+def _overlaid(base: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
+    merged = dict(base)
+    for key, value in changes.items():
+        mergeable = isinstance(value, dict) and isinstance(base.get(key), dict)
+        if mergeable and value.get("kind", base[key].get("kind")) == base[key].get("kind"):
+            value = _overlaid(base[key], value)
+        merged[key] = value
+    return merged
+
+
+def _ensemble_options(table: dict[str, Any], folder: Path) -> dict[str, Any]:
+    try:
+        checked = _Ensemble.model_validate(table)
+    except ValidationError as error:
+        first = error.errors()[0]
+        place = ".".join(str(key) for key in first["loc"][:3])
+        raise ConfigError(f"{place}: {first['msg']}") from None
+    members, rules = {}, {}
+    for name, member in checked.members.items():
+        wanted = checked.rules if member.rules is None else member.rules
+        try:
+            members[name] = _tagger(member.model_extra or {}, folder)
+            spec = {"kind": "correction", **wanted} if isinstance(wanted, dict) else None
+            rules[name] = build(spec, folder) if spec else wanted
+        except ConfigError as error:
+            raise ConfigError(f"member {name!r}: {error}") from None
+    settings = checked.members.items()
+    return {
+        **(checked.model_extra or {}),
+        "kind": "ensemble",
+        "members": members,
+        "rules": rules,
+        "on_error": {name: member.on_error or checked.on_error for name, member in settings},
+        "maps": {name: _map(member.map, folder) for name, member in settings if member.map},
+    }
+
+
+def _map(given: str, folder: Path) -> str:
+    if given in tagset_names():
+        return given
+    path = folder / Path(given).expanduser()
+    if not path.exists() and re.fullmatch(r"[\w-]+", given):
+        raise ConfigError(unknown_name("tagset", given, tagset_names()))
+    return str(path)

@@ -1,0 +1,168 @@
+"""Combines the files that taggers wrote earlier, as a stream."""
+
+import logging
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
+from itertools import chain
+from os import PathLike
+from pathlib import Path
+
+from ensemble.alignment import locate
+from ensemble.alignment.given import fill_gaps
+from ensemble.alignment.parallel import Row, side_by_side
+from ensemble.combiners.fitting import Combination, Plan, fit_with_gold, fit_without_gold
+from ensemble.combiners.held_out import HeldOut
+from ensemble.combiners.strategies import AUTO, parse
+from ensemble.correction import Correction
+from ensemble.errors import AlignmentError, ConfigError, InputError
+from ensemble.formats import read
+from ensemble.progress import track
+from ensemble.registry import unknown_name
+from ensemble.tagsets import TagMap
+from ensemble.text import Sentence
+
+logger = logging.getLogger(__name__)
+
+#: Reads an output from its start each time that it is called.
+Opener = Callable[[], Iterable[Sentence]]
+FilePath = str | PathLike[str]
+
+_BATCH_CHARACTERS = 100_000
+#: Without gold, tagsets and reliabilities are estimated from so many batches.
+_SAMPLE_BATCHES = 5
+
+
+def member_names(paths: Sequence[FilePath]) -> list[str]:
+    """Each file's name without its suffixes, or as much of its path as tells it apart."""
+    files = [Path(path) for path in paths]
+    stems = [Path(file.name.removesuffix(".gz").removesuffix(".xz")).stem for file in files]
+    spellings = (
+        stems,
+        [file.name for file in files],
+        [f"{file.parent.name}/{stem}" for file, stem in zip(files, stems, strict=True)],
+        [str(file) for file in files],
+    )
+    numbered = [f"{stem}#{number}" for number, stem in enumerate(stems, 1)]
+    return next((names for names in spellings if len(set(names)) == len(names)), numbered)
+
+
+def combine(
+    outputs: Sequence[FilePath] | Mapping[str, FilePath | Sequence[Sentence]],
+    *,
+    gold: Iterable[Sentence] | None = None,
+    text: Iterable[Sentence] | None = None,
+    strategy: str = AUTO,
+    rules: bool = True,
+    maps: Mapping[str, TagMap | str] | None = None,
+    tagset: str | None = "upos",
+    explain: bool = False,
+) -> Iterator[Sentence]:
+    """Combine several taggers' outputs of one text, given as paths or as lists of sentences.
+
+    `gold` may cover any part of the text. Without it, tags are mapped to `tagset`.
+    """
+    if isinstance(outputs, str | PathLike):
+        raise TypeError("expected several outputs; put the path in a list")
+    if not isinstance(outputs, Mapping):
+        outputs = dict(zip(member_names(outputs), outputs, strict=True))
+    openers: dict[str, Opener] = {}
+    for name, output in outputs.items():
+        is_path = isinstance(output, str | PathLike)
+        openers[name] = partial(read, output, expect="tagged") if is_path else list(output).copy
+    plan = plan_for(list(openers), strategy, Correction() if rules else None, maps, tagset)
+    combination, batches = fit_outputs(openers, plan, gold, text)
+    return (sentence for batch in batches for sentence in decide(combination, batch, explain))
+
+
+def plan_for(
+    names: Sequence[str],
+    strategy: str,
+    rules: Correction | None,
+    maps: Mapping[str, TagMap | str] | None,
+    tagset: str | None,
+) -> Plan:
+    if not names:
+        raise ConfigError("there is no output to combine")
+    if strategy != AUTO:
+        parse(strategy, names)
+    for name in maps or {}:
+        if name not in names:
+            raise ConfigError(unknown_name("member", name, names))
+    corrections = {
+        name: Correction(**rules.options() | {"member": name}) for name in names if rules
+    }
+    return Plan(names, strategy, corrections, maps or {}, {}, tagset)
+
+
+def held_out_outputs(
+    openers: Mapping[str, Opener], gold: Iterable[Sentence]
+) -> tuple[HeldOut, dict[str, list[Sentence]]]:
+    """The gold that the outputs cover, and each output's version of it."""
+    sentences = [sentence for sentence in gold if any(sentence.tags)]
+    if not sentences:
+        raise InputError("the gold has no tagged sentence")
+    found = {
+        name: locate(sentences, opener())
+        for name, opener in track(openers.items(), "finding the gold", len(openers))
+    }
+    covered = [any(versions) for versions in zip(*found.values(), strict=True)]
+    if not any(covered):
+        raise sentences[0].error("no sentence of this gold is in the outputs", AlignmentError)
+    rest = [sentence for sentence, used in zip(sentences, covered, strict=True) if not used]
+    if rest:
+        note = "%d of %d gold sentences are not in the outputs; first: %s"
+        logger.warning(note, len(rest), len(sentences), rest[0].place)
+    kept = [at for at, used in enumerate(covered) if used]
+    outputs = {
+        name: [versions[at] or sentences[at].raw() for at in kept]
+        for name, versions in found.items()
+    }
+    return HeldOut.of([sentences[at] for at in kept], rest), outputs
+
+
+def fit_outputs(
+    openers: Mapping[str, Opener],
+    plan: Plan,
+    gold: Iterable[Sentence] | None,
+    text: Iterable[Sentence] | None,
+) -> tuple[Combination, Iterator[dict[str, list[Sentence]]]]:
+    """How to combine the outputs, and the outputs side by side in batches for `decide`."""
+    batches = _batches(side_by_side({name: each() for name, each in openers.items()}, text))
+    # Read first, so that outputs of different texts are refused before anything is learned.
+    head = [batch for _, batch in zip(range(_SAMPLE_BATCHES), batches, strict=False)]
+    if gold is not None:
+        combination = fit_with_gold(plan, *held_out_outputs(openers, gold), lambda _: {})
+    else:
+        sample = {name: [each for batch in head for each in batch[name]] for name in openers}
+        combination = fit_without_gold(plan, sample, lambda choice: (choice.choose(sample), {}))
+    return combination, chain((head.pop(0) for _ in range(len(head))), batches)
+
+
+def _batches(rows: Iterable[Row]) -> Iterator[dict[str, list[Sentence]]]:
+    batch: dict[str, list[Sentence]] = {}
+    size = 0
+    for row in rows:
+        for name, sentence in row.items():
+            batch.setdefault(name, []).append(sentence)
+        size += len(sentence.text)
+        if size >= _BATCH_CHARACTERS:
+            yield batch
+            batch, size = {}, 0
+    if batch:
+        yield batch
+
+
+def decide(
+    combination: Combination, outputs: Mapping[str, Sequence[Sentence]], explain: bool = False
+) -> list[Sentence]:
+    """Combine one batch. A lone output keeps its own tags beside the mapped ones."""
+    segmented = list(map(fill_gaps, combination.segmentation.choose(outputs, explain)))
+    tagged = combination.tags.choose(segmented, outputs, explain)
+    if len(outputs) > 1:
+        return tagged
+    (own,) = combination.tags.mapped(outputs).values()
+    return [
+        replace(sentence, own_tags=source.own_tags) if sentence.forms == source.forms else sentence
+        for sentence, source in zip(tagged, own, strict=True)
+    ]
