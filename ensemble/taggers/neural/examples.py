@@ -1,0 +1,58 @@
+"""Tagged sentences as the arrays that a member learns from."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ensemble.arabic.spelling import plain
+from ensemble.errors import InputError
+from ensemble.taggers.engine.keys import Index
+from ensemble.taggers.engine.memory import Vocabulary
+from ensemble.text import Scores, Sentence
+
+
+class Examples(NamedTuple):
+    """The distinct words and tags; each segment's word, tag and weight; each sentence's length."""
+
+    vocabulary: list[str]
+    #: Commonest first, so that ties go to the commoner tag.
+    labels: tuple[str, ...]
+    words: Index
+    targets: Index
+    #: Zero for an untagged segment, which is context only.
+    weights: NDArray[np.float32]
+    lengths: list[int]
+
+    @classmethod
+    def of(cls, sentences: Iterable[Sentence]) -> Examples:
+        gold = [sentence for sentence in sentences if sentence.weight > 0 and any(sentence.tags)]
+        if not gold:
+            raise InputError("the training data has no tags to learn from")
+        tags = [tag for sentence in gold for tag in sentence.tags]
+        counts = Counter(tag for tag in tags if tag is not None)
+        labels = tuple(sorted(counts, key=lambda label: (-counts[label], label)))
+        columns = {None: -1, **{label: column for column, label in enumerate(labels)}}
+        targets = np.array([columns[tag] for tag in tags])
+        vocabulary = Vocabulary()
+        words = vocabulary.number(plain(form) for sentence in gold for form in sentence.forms)
+        lengths = [len(sentence.forms) for sentence in gold]
+        weights = np.array([sentence.weight for sentence in gold], np.float32).repeat(lengths)
+        return cls(vocabulary.words, labels, words, targets, weights * (targets >= 0), lengths)
+
+
+def with_scores(
+    sentences: Iterable[Sentence], labels: tuple[str, ...], matrix: NDArray[np.float32]
+) -> list[Sentence]:
+    """The sentences with their rows of probabilities, and the likeliest tags."""
+    tags = np.array(labels, object)[matrix.argmax(axis=1)].tolist()
+    tagged, stop = [], 0
+    for sentence in sentences:
+        start, stop = stop, stop + len(sentence.forms)
+        scores = Scores(labels, matrix[start:stop])
+        tagged.append(sentence.with_tags(tags[start:stop], scores=scores))
+    return tagged

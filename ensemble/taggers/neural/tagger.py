@@ -1,0 +1,126 @@
+"""The neural member."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import chain
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ensemble.arabic.spelling import plain
+from ensemble.errors import ConfigError
+from ensemble.knowledge.base import Knowledge
+from ensemble.member import Tagger, TrainingContext
+from ensemble.taggers.engine.memory import WordMemory
+from ensemble.taggers.engine.table import Table
+from ensemble.taggers.neural.exact import MAX_TERMS, STEPS, expand, quantise
+from ensemble.taggers.neural.examples import Examples, with_scores
+from ensemble.taggers.neural.network import Dropout, Network
+from ensemble.taggers.neural.windows import Layout, cut_windows
+from ensemble.taggers.neural.words import word_keys, word_vectors
+from ensemble.taggers.sources import prepare_sources
+from ensemble.text import Sentence
+
+_WINDOWS_AT_ONCE = 64
+#: The step of the features' rows. They are summed by the dozen, so their errors even out.
+_FEATURE_STEP = 1 / 64
+_SEGMENTS_TO_READ = 3_000_000
+_EPOCH_RANGE = (3, 30)
+_MOST_UNITS = MAX_TERMS // 4
+
+
+class NeuralTagger(Tagger):
+    """A small bidirectional LSTM over a word's affixes, its vectors and what sources know of it.
+
+    `width` is the size of a word's input, and `hidden` that of each layer in each direction.
+    Without `epochs`, a small corpus gets more passes than a large one. A feature is kept if it
+    belongs to `min_count` distinct words, or occurs that often in one.
+    """
+
+    kind = "neural"
+    gives_scores = True
+    keeps_offsets = True
+    trainable = True
+    learns_from_partial = True
+
+    def __init__(
+        self,
+        knowledge: Sequence[Knowledge] = (),
+        width: int = 96,
+        hidden: Sequence[int] = (96,),
+        epochs: int | None = None,
+        dropout: float = 0.3,
+        min_count: int = 1,
+        seed: int = 0,
+    ) -> None:
+        self.knowledge = knowledge
+        self.width = width
+        self.hidden = hidden
+        self.epochs = epochs
+        self.dropout = dropout
+        self.min_count = min_count
+        self.seed = seed
+
+    def prepare(self, context: TrainingContext) -> None:
+        self.knowledge = prepare_sources(self.knowledge, context)
+
+    def fit(self, sentences: Iterable[Sentence]) -> Self:
+        from ensemble.taggers.neural.training import Inputs, feature_matrix, train
+
+        self._check_options()
+        examples = Examples.of(sentences)
+        vectors = word_vectors(examples.vocabulary, self.knowledge)
+        if vectors.shape[1] > MAX_TERMS:
+            raise ConfigError(f"the word vectors have more than {MAX_TERMS} dimensions in all")
+        keys = word_keys(examples.vocabulary, self.knowledge)
+        features, matrix = feature_matrix(keys, examples.words, self.min_count)
+        rng = np.random.default_rng(self.seed)
+        sizes = (vectors.shape[1], self.width, self.hidden, len(examples.labels))
+        network = Network.random(rng, *sizes)
+        epochs = self.epochs or int(np.clip(_SEGMENTS_TO_READ / len(examples.words), *_EPOCH_RANGE))
+        rows = train(network, examples, Inputs(matrix, vectors), epochs, Dropout(self.dropout, rng))
+        steps = np.rint(rows / _FEATURE_STEP).clip(-127, 127).astype(np.int8)
+        self.features_ = Table().fill(features, steps)
+        self.labels_ = examples.labels
+        self.weights_ = [quantise(array) for array in network.arrays()]
+        self._start()
+        return self
+
+    def _check_options(self) -> None:
+        if not self.hidden or not all(0 < n <= _MOST_UNITS for n in (self.width, *self.hidden)):
+            raise ConfigError(f"`width` and each of `hidden` must be from 1 to {_MOST_UNITS}")
+        if not 0 <= self.dropout < 1:
+            raise ConfigError("`dropout` must be at least 0 and below 1")
+        if (self.epochs is not None and self.epochs < 1) or self.seed < 0:
+            raise ConfigError("`epochs` must be at least 1, and `seed` at least 0")
+
+    def restore(self, state: Mapping[str, Any]) -> None:
+        super().restore(state)
+        if state:
+            self._start()
+
+    def _start(self) -> None:
+        self._network = Network.of([expand(weights) for weights in self.weights_])
+        self._memory = WordMemory()
+
+    def predict(self, sentences: Sequence[Sentence]) -> list[Sentence]:
+        self.require_fitted("weights_")
+        forms = chain.from_iterable(sentence.forms for sentence in sentences)
+        rows, (inputs,) = self._memory.recall(forms, self._word_inputs)
+        windows = cut_windows([len(sentence.forms) for sentence in sentences])
+        matrix = np.empty((len(rows), len(self.labels_)), np.float32)
+        for start in range(0, len(windows), _WINDOWS_AT_ONCE):
+            layout = Layout.of(windows[start : start + _WINDOWS_AT_ONCE])
+            words = inputs.take(rows[layout.places], axis=0) * np.float32(1 / STEPS)
+            matrix[layout.places[layout.core]] = self._network.probabilities(words, layout)
+        return with_scores(sentences, self.labels_, matrix)
+
+    def _word_inputs(self, forms: Sequence[str]) -> list[NDArray[np.int8]]:
+        words = [plain(form) for form in forms]
+        sums = self.features_.total(word_keys(words, self.knowledge)).astype(np.float32)
+        inputs = self._network.word_inputs(
+            sums * _FEATURE_STEP, word_vectors(words, self.knowledge)
+        )
+        return [np.rint(inputs * STEPS).clip(-127, 127).astype(np.int8)]
