@@ -5,9 +5,57 @@ from typing import TYPE_CHECKING
 from ensemble.lazy import lazy_exports
 
 if TYPE_CHECKING:
+    from ensemble_adapters.amira import AmiraTagger
+    from ensemble_adapters.as_nltk import AsNltk
+    from ensemble_adapters.camel import CamelTagger
+    from ensemble_adapters.command import CommandTagger
+    from ensemble_adapters.corenlp import CoreNlpTagger
+    from ensemble_adapters.farasa import FarasaTagger
     from ensemble_adapters.files import FileTagger
+    from ensemble_adapters.function import FunctionTagger
+    from ensemble_adapters.madamira import MadamiraTagger
     from ensemble_adapters.nltk import NltkTagger
+    from ensemble_adapters.spacy import SpacyTagger
+    from ensemble_adapters.stanford import StanfordTagger
+    from ensemble_adapters.stanza import StanzaTagger
+    from ensemble_adapters.treetagger import TreeTagger
+    from ensemble_adapters.udpipe import UDPipeTagger
 
-__all__ = ["FileTagger", "NltkTagger"]
+__all__ = [
+    "AmiraTagger",
+    "AsNltk",
+    "CamelTagger",
+    "CommandTagger",
+    "CoreNlpTagger",
+    "FarasaTagger",
+    "FileTagger",
+    "FunctionTagger",
+    "MadamiraTagger",
+    "NltkTagger",
+    "SpacyTagger",
+    "StanfordTagger",
+    "StanzaTagger",
+    "TreeTagger",
+    "UDPipeTagger",
+]
 
-__getattr__ = lazy_exports(__name__, {"FileTagger": "files", "NltkTagger": "nltk"})
+__getattr__ = lazy_exports(
+    __name__,
+    {
+        "AmiraTagger": "amira",
+        "AsNltk": "as_nltk",
+        "CamelTagger": "camel",
+        "CommandTagger": "command",
+        "CoreNlpTagger": "corenlp",
+        "FarasaTagger": "farasa",
+        "FileTagger": "files",
+        "FunctionTagger": "function",
+        "MadamiraTagger": "madamira",
+        "NltkTagger": "nltk",
+        "SpacyTagger": "spacy",
+        "StanfordTagger": "stanford",
+        "StanzaTagger": "stanza",
+        "TreeTagger": "treetagger",
+        "UDPipeTagger": "udpipe",
+    },
+)

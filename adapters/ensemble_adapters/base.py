@@ -9,7 +9,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any, ClassVar, TypeVar, cast
 
-from ensemble.errors import UnavailableError
+from ensemble.errors import ConfigError, EnsembleError, MemberError, UnavailableError
 from ensemble.lazy import install_step
 from ensemble.member import Tagger
 from ensemble.text import Sentence
@@ -48,7 +48,12 @@ class Adapter(Tagger):
         # Many tools skip a blank line, which would shift all that follows, so none is sent.
         blank = [sentence.is_raw and not sentence.text.strip() for sentence in sentences]
         filled = [sentence for sentence, skip in zip(sentences, blank, strict=True) if not skip]
-        outputs = iter(self._predict(filled) if filled else ())
+        try:
+            outputs = iter(self._predict(filled) if filled else ())
+        except EnsembleError:
+            raise
+        except Exception as error:
+            raise MemberError(f"{type(error).__name__}: {error}") from error
         return [s if skip else next(outputs) for s, skip in zip(sentences, blank, strict=True)]
 
     @abstractmethod
@@ -64,7 +69,13 @@ class Adapter(Tagger):
         handles = vars(self).setdefault("_handles", {})
         if name not in handles:
             self._require_usable()
-            handles[name] = make()
+            try:
+                handles[name] = make()
+            except EnsembleError:
+                raise
+            except Exception as error:  # No sentence is to blame, so none should be retried.
+                cause = f"{type(error).__name__}: {error}"
+                raise UnavailableError(f"the {self.kind} tagger cannot load: {cause}") from error
         return cast(T, handles[name])
 
     def close(self) -> None:
@@ -74,6 +85,12 @@ class Adapter(Tagger):
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if name != "_handles"}
+
+
+def require_positive(**options: float | None) -> None:
+    for name, value in options.items():
+        if value is not None and not 0 < value < float("inf"):
+            raise ConfigError(f"option {name!r} is {value}, but must be a number above 0")
 
 
 def absent_library(library: tuple[str, str] | None) -> str | None:

@@ -7,9 +7,10 @@ from typing import Any, Literal, Self
 from ensemble.errors import ConfigError
 from ensemble.registry import unknown_name
 from ensemble.text import Sentence
-from ensemble_adapters.base import Adapter, absent_library
+from ensemble_adapters.base import Adapter, absent_library, require_positive
 from ensemble_adapters.nltk_methods import METHODS, Crf, Method
-from ensemble_adapters.pieces import Word, plain_word, tag_words, training_pieces
+from ensemble_adapters.pieces import Word, tag_words, training_pieces
+from ensemble_adapters.spellings import plain_word
 
 
 class NltkTagger(Adapter):
@@ -32,8 +33,7 @@ class NltkTagger(Adapter):
     ) -> None:
         if method not in METHODS:
             raise ConfigError(unknown_name("NLTK method", method, METHODS))
-        if iterations is not None and iterations < 1:
-            raise ConfigError(f"iterations is {iterations}, but must be at least 1")
+        require_positive(iterations=iterations)
         self.method = method
         self.iterations = iterations
         self.seed = seed

@@ -4,13 +4,11 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import chain, islice
 from typing import NamedTuple, TypeVar
 
-from ensemble.arabic.spelling import plain
-from ensemble.errors import InputError, MemberError
+from ensemble.errors import AlignmentError, InputError, MemberError
 from ensemble.text import Sentence
+from ensemble_adapters.spellings import Speller, plain_word
 
 T = TypeVar("T")
-#: A tool's spelling of a word.
-Speller = Callable[[str], str]
 
 #: Longer than nearly all real sentences, and short enough for tools that are quadratic.
 MAX_WORDS = 400
@@ -40,24 +38,23 @@ def cut(items: Sequence[T], size: int = MAX_WORDS) -> list[Sequence[T]]:
     return [items[start : start + size] for start in range(0, len(items), size)]
 
 
-def one_word(form: str) -> str:
-    """A form with no space, tab, line end or control character, which tools would split at."""
-    if form.isprintable() and " " not in form:
-        return form or "_"
-    return "".join(char if char.isprintable() and char != " " else "_" for char in form)
-
-
-def plain_word(form: str) -> str:
-    return one_word(plain(form))
-
-
 def assemble(tokens: Iterable[Split]) -> Sentence:
     """A sentence in the tool's own spelling, which the framework aligns to the source."""
     kept = [token for token in tokens if token.words]
     shape = Sentence.from_tokens(
         (token.surface, [word.form for word in token.words]) for token in kept
     )
-    return retag(shape, [word for token in kept for word in token.words])
+    return retag(shape, words_of(kept))
+
+
+def splits(sentence: Sentence) -> list[Split]:
+    """The reverse of `assemble`."""
+    own_tags = sentence.own_tags or (None,) * len(sentence.forms)
+    words = list(map(Word, sentence.forms, sentence.tags, own_tags))
+    return [
+        Split(surface, words[first:last])
+        for surface, (first, last) in zip(sentence.surfaces, sentence.segment_ranges, strict=True)
+    ]
 
 
 def retag(sentence: Sentence, words: Sequence[Word]) -> Sentence:
@@ -90,12 +87,13 @@ def tag_words(
 ) -> list[Sentence]:
     """Run a tool that tags given segments."""
     spelt = [[spell(form) for form in sentence.forms] for sentence in sentences]
+    answers = _in_pieces(spelt, answer, size)
     return [
-        # Where the tool dropped or split a word, alignment finds out which.
+        # Where the tool dropped, split or changed a word, alignment finds out which.
         retag(sentence, words)
-        if len(words) == len(sentence.forms)
+        if [word.form for word in words] == sent
         else assemble(Split.of([word]) for word in words)
-        for sentence, words in zip(sentences, _in_pieces(spelt, answer, size), strict=True)
+        for sentence, sent, words in zip(sentences, spelt, answers, strict=True)
     ]
 
 
@@ -109,6 +107,24 @@ def tag_text(
     spelt = [[spell(word) for word in sentence.text.split()] for sentence in sentences]
     answers = _in_pieces(spelt, lambda pieces: answer([" ".join(piece) for piece in pieces]), size)
     return [assemble(tokens) for tokens in answers]
+
+
+def regroup(texts: Sequence[str], outputs: Sequence[Sentence]) -> list[list[Split]]:
+    """The tokens of each text, from a tool that may split, join or skip sentences."""
+    if len(texts) == 1:
+        return [[token for output in outputs for token in splits(output)]]
+    if len(texts) != len(outputs):
+        from ensemble.alignment import align
+
+        try:
+            outputs = list(align(map(Sentence, texts), outputs, "its output"))
+        except AlignmentError as error:
+            raise MemberError(str(error)) from None
+    return [splits(output) for output in outputs]
+
+
+def words_of(tokens: Iterable[Split]) -> list[Word]:
+    return [word for token in tokens for word in token.words]
 
 
 def by_kind(

@@ -1,0 +1,217 @@
+"""Any command as a member."""
+
+import io
+import os
+import shlex
+import shutil
+import tempfile
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from pathlib import Path, PurePosixPath
+from typing import Literal, Self
+
+from ensemble.errors import ConfigError, MemberError, ModelError
+from ensemble.registry import unknown_name
+from ensemble.text import Sentence
+from ensemble_adapters.base import Adapter, FilePath, require_positive
+from ensemble_adapters.command_io import INPUTS, TRAINING_INPUTS, Layout
+from ensemble_adapters.pieces import (
+    MAX_WORDS,
+    Split,
+    Word,
+    regroup,
+    tag_text,
+    tag_words,
+    training_pieces,
+    words_of,
+)
+from ensemble_adapters.process import TIMEOUT, Process, absent_program, argument_list
+from ensemble_adapters.readers.common import reading_answer
+from ensemble_adapters.spellings import Spelling, speller
+
+_GOLD = "gold"
+
+
+class CommandTagger(Adapter):
+    """A program that reads sentences and writes them tagged. No shell is involved.
+
+    In its arguments, `{input}` and `{output}` are files that replace stdin and stdout, and
+    `{folder}` is `folder`, where it runs. `train` runs in an empty folder, `{model}`, and reads
+    the file `{gold}`. What it writes in that folder is kept as the model.
+    """
+
+    kind = "command"
+    path_options = ("folder", "files")
+    model_: dict[str, bytes]
+
+    def __init__(
+        self,
+        command: Sequence[str],
+        *,
+        input: Literal["lines", "column", "conllu", "text"] = "lines",
+        output: str = "slash",
+        separator: str = "/",
+        columns: str | None = None,
+        sentence_end: str | None = None,
+        tagset: str | None = None,
+        scheme: str | None = None,
+        spelling: Spelling = "plain",
+        encoding: str = "utf-8",
+        train: Sequence[str] | None = None,
+        train_input: Literal["column", "slash", "conllu"] = "column",
+        persistent: bool = False,
+        max_words: int = MAX_WORDS,
+        timeout: float = TIMEOUT,
+        train_timeout: float = 86_400,
+        folder: FilePath | None = None,
+        files: Sequence[FilePath] = (),
+    ) -> None:
+        require_positive(max_words=max_words, timeout=timeout, train_timeout=train_timeout)
+        for name, value, valid in (
+            ("input", input, INPUTS),
+            ("train_input", train_input, TRAINING_INPUTS),
+        ):
+            if value not in valid:
+                raise ConfigError(unknown_name(name, value, valid))
+        self.command = argument_list(command, "command")
+        self.train = None if train is None else argument_list(train, "train")
+        if persistent and (input == "conllu" or self._names("{input}") or self._names("{output}")):
+            raise ConfigError("a persistent command reads lines, a column or text on stdin")
+        self.input, self.output, self.separator, self.columns = input, output, separator, columns
+        self.sentence_end, self.tagset, self.scheme = sentence_end, tagset, scheme
+        self.spelling, self.encoding, self.train_input = spelling, encoding, train_input
+        self.persistent, self.max_words, self.folder = persistent, max_words, folder
+        self.timeout, self.train_timeout, self.files = timeout, train_timeout, list(files)
+        self.takes_text, self.takes_segments = input == "text", input != "text"
+        self.trainable = train is not None
+        self._layout = Layout(separator, sentence_end)
+        self._speller = speller(spelling, encoding)
+
+    def _names(self, placeholder: str) -> bool:
+        return any(placeholder in argument for argument in self.command)
+
+    def _commands(self) -> list[list[str]]:
+        return [self.command, *([self.train] if self.train else [])]
+
+    @property
+    def external(self) -> str:
+        return " and ".join(f"the command {shlex.join(each)}" for each in self._commands())
+
+    def _filled(self, command: Sequence[str], places: Mapping[str, FilePath]) -> list[str]:
+        """The arguments with their placeholders replaced, and the program found from `folder`."""
+        home = os.path.abspath(self.folder or ".")
+        filled = list(command)
+        for name, place in {"folder": home, **places}.items():
+            filled = [argument.replace(f"{{{name}}}", os.fspath(place)) for argument in filled]
+        if os.path.dirname(filled[0]):
+            filled[0] = os.path.join(home, filled[0])
+        return filled
+
+    def missing(self) -> str | None:
+        # A trained model is of use without the program that trained it.
+        commands = [self.command] if hasattr(self, "model_") else self._commands()
+        steps = (
+            absent_program(self._filled(command, {})[0], "install it, or give its full path")
+            for command in commands
+            if "{model}" not in command[0]
+        )
+        return next(filter(None, steps), None)
+
+    def model_files(self) -> Iterator[FilePath]:
+        yield from self.files
+        for command in self._commands():
+            program, *arguments = self._filled(command, {})
+            yield from filter(None, [shutil.which(program)])
+            for argument in arguments:
+                names = {argument, argument.partition("=")[2]}
+                paths = (os.path.join(self.folder or ".", name) for name in sorted(names))
+                yield from filter(os.path.isfile, paths)
+
+    def fit(self, sentences: Iterable[Sentence]) -> Self:
+        if self.train is None:
+            return self
+        self._require_usable()
+        self.close()
+        pieces = training_pieces(sentences, self._spell, self.max_words)
+        text = self._layout.gold(pieces, self.train_input)
+        with tempfile.TemporaryDirectory() as name:
+            gold, folder = Path(name, _GOLD), Path(name, "model")
+            folder.mkdir()
+            gold.write_text(text, self.encoding, "replace")
+            command = self._filled(self.train, {"gold": gold, "model": folder})
+            reads_file = any("{gold}" in argument for argument in self.train)
+            Process(command, self.train_timeout, folder, self.encoding).execute(
+                "" if reads_file else text
+            )
+            files = sorted(path for path in folder.rglob("*") if path.is_file())
+            if not files:
+                raise MemberError(f"{shlex.join(self.train)} wrote no file in {{model}}")
+            self.model_ = {path.relative_to(folder).as_posix(): path.read_bytes() for path in files}
+        return self
+
+    def _spell(self, form: str) -> str:
+        word = self._speller(form)
+        return "_" if word == self.sentence_end else word
+
+    def _predict(self, sentences: Sequence[Sentence]) -> list[Sentence]:
+        self._require_usable()
+        if self.takes_text:
+            return tag_text(
+                sentences,
+                lambda texts: self._run([t.split() for t in texts]),
+                self._spell,
+                self.max_words,
+            )
+        return tag_words(sentences, self._tag, self._spell, self.max_words)
+
+    def _tag(self, pieces: Sequence[Sequence[str]]) -> Iterator[list[Word]]:
+        for piece, tokens in zip(pieces, self._run(pieces), strict=True):
+            yield self._layout.unmarked(words_of(tokens), piece)
+
+    def _run(self, pieces: Sequence[Sequence[str]]) -> list[list[Split]]:
+        from ensemble.formats import read
+
+        answer = self._layout.without_ends(self._answer(self._layout.words(pieces, self.input)))
+        columns = self.columns or ("form=1,tag=2" if self.output == "tsv" else None)
+        with reading_answer():
+            stream = io.StringIO(answer)
+            outputs = list(read(stream, self.output, separator=self.separator, columns=columns))
+        return regroup([" ".join(piece) for piece in pieces], outputs)
+
+    def _answer(self, text: str) -> str:
+        places: dict[str, FilePath] = {}
+        if self.train:
+            self.require_fitted("model_")
+            places["model"] = self._live("model", lambda: _ModelFolder(self.model_)).name
+
+        def start() -> Process:
+            command = self._filled(self.command, places)
+            return Process(command, self.timeout, self.folder, self.encoding)
+
+        if self.persistent:
+            count = sum(1 for line in text.split("\n") if line)
+            return "\n".join(self._live("process", start).ask(text, count))
+        with tempfile.TemporaryDirectory() as name:
+            source, result = Path(name, "input"), Path(name, "output")
+            places |= {"input": source, "output": result}
+            if self._names("{input}"):
+                source.write_text(text, self.encoding)
+                text = ""
+            return start().run(text, result if self._names("{output}") else None)
+
+
+class _ModelFolder(tempfile.TemporaryDirectory[str]):
+    """The trained files on disk again, until the member is closed or dropped."""
+
+    def __init__(self, files: Mapping[str, bytes]) -> None:
+        for name in files:
+            parts = PurePosixPath(name).parts
+            if not parts or parts[0].startswith("/") or ".." in parts or {"\\", ":"} & set(name):
+                raise ModelError(f"the model holds a file with the unsafe name {name!r}")
+        super().__init__()
+        for name, content in files.items():
+            path = Path(self.name, name)
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_bytes(content)
+
+    def close(self) -> None:
+        self.cleanup()

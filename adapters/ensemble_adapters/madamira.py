@@ -1,0 +1,81 @@
+"""A MADAMIRA server."""
+
+from collections.abc import Iterator, Sequence
+from html import escape
+from typing import Literal
+
+from ensemble.errors import ConfigError, MemberError
+from ensemble.registry import unknown_name
+from ensemble.text import Sentence
+from ensemble_adapters.base import Adapter
+from ensemble_adapters.client import Client, requests
+from ensemble_adapters.pieces import Split, tag_text
+from ensemble_adapters.process import TIMEOUT
+from ensemble_adapters.readers import madamira_xml
+from ensemble_adapters.readers.common import numbered, reading_answer
+
+_START = "start it with `java -Xmx2500m -jar MADAMIRA-release-*.jar -s`"
+_DIALECTS = ("MSA", "EGY")
+_FEATURES = ("POS", "LEMMA", "PRC3", "PRC2", "PRC1", "PRC0", "ENC0")
+_REQUEST = (
+    '<?xml version="1.0" encoding="UTF-8"?>'
+    '<madamira_input xmlns="urn:edu.columbia.ccls.madamira.configuration:0.1">'
+    "<madamira_configuration>"
+    '<preprocessing sentence_ids="false" separate_punct="true" input_encoding="UTF8"/>'
+    '<overall_vars output_encoding="UTF8" dialect="{dialect}" output_analyses="TOP" '
+    'morph_backoff="NONE"/>'
+    "<requested_output>{features}</requested_output>"
+    "</madamira_configuration>"
+    '<in_doc id="batch">{segments}</in_doc>'
+    "</madamira_input>"
+)
+
+
+class MadamiraTagger(Adapter):
+    """MADAMIRA on raw text. The cache cannot see its model: change `version` when that changes."""
+
+    kind = "madamira"
+    user_supplies = "needs `url`: the address of a running MADAMIRA server"
+    tagset = "mada"
+    scheme = "atb"
+    takes_text = True
+    takes_segments = False
+
+    def __init__(
+        self,
+        url: str,
+        *,
+        dialect: Literal["MSA", "EGY"] = "MSA",
+        version: str = "",
+        timeout: float = TIMEOUT,
+        retries: int = 2,
+    ) -> None:
+        if dialect not in _DIALECTS:
+            raise ConfigError(unknown_name("dialect", dialect, _DIALECTS))
+        self.url, self.dialect, self.version = url, dialect, version
+        self.timeout, self.retries = timeout, retries
+        self._client = Client(url, timeout, retries, _START)
+
+    @property
+    def external(self) -> str:
+        return f"the server {self.url}"
+
+    def _predict(self, sentences: Sequence[Sentence]) -> list[Sentence]:
+        return tag_text(sentences, self._tag)
+
+    def _tag(self, texts: list[str]) -> Iterator[list[Split]]:
+        for group in requests(texts):
+            named = {f"S{number}": text for number, text in enumerate(group)}
+            body = _REQUEST.format(
+                dialect=self.dialect,
+                features="".join(f'<req_variable name="{n}" value="true"/>' for n in _FEATURES),
+                segments="".join(
+                    f'<in_seg id="{n}">{escape(t)}</in_seg>' for n, t in named.items()
+                ),
+            )
+            lines = numbered(self._client.post(body, "application/xml"))
+            with reading_answer():
+                answers = {name: tokens for _, name, tokens in madamira_xml.segments(lines, "")}
+            if absent := named.keys() - answers.keys():
+                raise MemberError(f"its reply lacks {len(absent)} of the {len(named)} sentences")
+            yield from (answers[name] for name in named)
