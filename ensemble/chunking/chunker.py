@@ -1,0 +1,86 @@
+"""The base-phrase chunker of Diab, Hacioglu and Jurafsky (2004)."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from itertools import product
+from typing import Self, get_args
+
+import numpy as np
+
+from ensemble.chunking.features import chunk_features
+from ensemble.chunking.labels import OUTSIDE, Scheme, Span, may_follow, to_labels, to_spans
+from ensemble.chunking.trees import gold_chunks
+from ensemble.component import Component
+from ensemble.errors import ConfigError, InputError
+from ensemble.registry import unknown_name
+from ensemble.taggers.engine.labeller import Direction, Labeller
+from ensemble.taggers.engine.training import Loss
+from ensemble.text import Sentence, batches, split_like
+
+
+class Chunker(Component):
+    """Groups tagged segments into base phrases. Its output is IOB2, whatever `scheme` it learns."""
+
+    kind = "chunker"
+
+    def __init__(
+        self,
+        scheme: Scheme = "iob",
+        direction: Direction = "left-to-right",
+        loss: Loss = "svm",
+        cost: float = 0.05,
+        epochs: int = 8,
+        prune: float = 0.05,
+        seed: int = 0,
+    ) -> None:
+        self.scheme = scheme
+        self.direction = direction
+        self.loss = loss
+        self.cost = cost
+        self.epochs = epochs
+        self.prune = prune
+        self.seed = seed
+
+    def fit(self, sentences: Iterable[Sentence]) -> Self:
+        """Learn from the sentences that have chunks or a dependency tree."""
+        if self.scheme not in get_args(Scheme):
+            raise ConfigError(unknown_name("chunk scheme", self.scheme, get_args(Scheme)))
+        gold, labels = [], list[str | None]()
+        for sentence in sentences:
+            if sentence.weight > 0 and (chunks := gold_chunks(sentence)):
+                gold.append(sentence)
+                spelt = to_labels(to_spans(chunks), len(chunks), self.scheme)
+                labels += (old and new for old, new in zip(chunks, spelt, strict=True))
+        if not gold:
+            raise InputError("a chunker needs chunk labels or dependency trees; the gold has none")
+        blocks, layout, anchors = chunk_features(gold)
+        weights = np.array([sentence.weight for sentence in gold], np.float32)
+        self.labeller_ = Labeller(
+            self.loss,
+            self.direction,
+            cost=self.cost,
+            epochs=self.epochs,
+            prune=self.prune,
+            seed=self.seed,
+        ).fit(blocks, labels, layout, weights.repeat(layout.lengths), anchors)
+        return self
+
+    def chunk(self, sentences: Iterable[Sentence]) -> list[Sentence]:
+        """The sentences with `chunks`. Their tags must be of the tagset seen in training."""
+        return [
+            replace(sentence, chunks=tuple(to_labels(spans, len(sentence.forms))))
+            for batch in batches(sentences)
+            for sentence, spans in zip(batch, self._spans(batch), strict=True)
+        ]
+
+    def _spans(self, sentences: Sequence[Sentence]) -> list[list[Span]]:
+        self.require_fitted("labeller_")
+        labeller = self.labeller_
+        blocks, layout, anchors = chunk_features(sentences)
+        allowed = labeller.allowed(
+            (before, label)
+            for before, label in product((*labeller.labels_, None), repeat=2)
+            if may_follow(before or OUTSIDE, label or OUTSIDE, self.scheme)
+        )
+        decoded = labeller.decode(labeller.score(blocks), layout, anchors, allowed)
+        return list(map(to_spans, split_like(decoded.labels, sentences)))

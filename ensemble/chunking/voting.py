@@ -1,0 +1,55 @@
+"""Several chunkers as one."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from copy import copy
+from itertools import chain
+from typing import Self
+
+from ensemble.chunking.chunker import Chunker
+from ensemble.chunking.labels import Span
+from ensemble.text import Sentence
+
+
+class VotingChunker(Chunker):
+    """Keeps the chunks that at least half of its chunkers give.
+
+    Where two such chunks overlap, the one from the earlier chunker wins. With no `chunkers`, it
+    uses five that differ in scheme and direction.
+    """
+
+    kind = "voting-chunker"
+
+    def __init__(self, chunkers: Sequence[Chunker] = ()) -> None:
+        self.chunkers = chunkers
+
+    def fit(self, sentences: Iterable[Sentence]) -> Self:
+        gold = list(sentences)
+        self.chunkers_ = [copy(chunker).fit(gold) for chunker in self.chunkers or _varied()]
+        return self
+
+    def _spans(self, sentences: Sequence[Sentence]) -> list[list[Span]]:
+        self.require_fitted("chunkers_")
+        proposals = zip(*(chunker._spans(sentences) for chunker in self.chunkers_), strict=True)
+        return list(map(_elect, proposals))
+
+
+def _varied() -> list[Chunker]:
+    return [
+        Chunker("iobes", "whole-sequence"),
+        Chunker("iob", "left-to-right"),
+        Chunker("ioe", "right-to-left"),
+        Chunker("iob", "right-to-left"),
+        Chunker("ioe", "whole-sequence"),
+    ]
+
+
+def _elect(proposals: Sequence[Sequence[Span]]) -> list[Span]:
+    elected: list[Span] = []
+    taken: set[int] = set()
+    for span, votes in Counter(chain.from_iterable(proposals)).most_common():
+        words = range(*span[:2])
+        if 2 * votes >= len(proposals) and taken.isdisjoint(words):
+            elected.append(span)
+            taken.update(words)
+    return elected
