@@ -12,12 +12,12 @@ Morpheme = tuple[str, str]
 
 _INFLECTING_PREFIX = regex.compile(r"DET|[IC]V")
 _ENCLITIC = regex.compile(r"PRON|_DO")
-_ROOT_LETTER = regex.compile(r"(?<!^)[mt]|[^aiuoAwyYp~{|mt]")
-_TO_PLAIN_ALIF = str.maketrans("{", "A", "o")
+_CONSONANTS = b"'>&<}btvjHxd*rzs$SDTZEgfqklmnhPJVG"
+_TO_PATTERN = bytes.maketrans(_CONSONANTS + b"{", b"C" * len(_CONSONANTS) + b"A")
 
 
 class Stem(NamedTuple):
-    """A dictionary entry. Its fields after `is_name` only serve as features."""
+    """A dictionary entry."""
 
     pos: str
     #: The inflection class, which says what affixes it takes.
@@ -25,6 +25,8 @@ class Stem(NamedTuple):
     is_name: bool
     #: Features of the entry itself: its lemma, vowel pattern and gloss.
     traits: tuple[str, ...]
+    #: Its proper letters, where it was found under a careless spelling, such as without hamza.
+    spelling: str = ""
 
 
 class Affixes(NamedTuple):
@@ -36,6 +38,8 @@ class Affixes(NamedTuple):
     inflection: str
     #: The clitics' letters around `_`, such as `و+ب+_+ها`.
     split: str
+    #: How many letters come before the stem.
+    lead: int = 0
 
 
 Analysis = tuple[Stem, Affixes]
@@ -49,13 +53,17 @@ class Morphology(Protocol):
         """Every reading of a word as it is spelt."""
 
 
-def make_stem(pos: str, category: str, vowelled: str, lemma: str, gloss: str) -> Stem:
+def make_stem(
+    pos: str, category: str, vowelled: str, lemma: str, gloss: str, spelling: str
+) -> Stem:
     """An entry from its fields, of which `vowelled` is in Buckwalter's transliteration."""
-    pattern = _ROOT_LETTER.sub("C", vowelled).translate(_TO_PLAIN_ALIF)
+    pattern = vowelled.encode("ascii", "ignore").translate(_TO_PATTERN, b"o").decode()
+    if vowelled[:1] in ("m", "t"):  # These begin derived words, and are seldom of the root.
+        pattern = vowelled[0] + pattern[1:]
     meaning = gloss.partition(";")[0].partition("(")[0].strip()
     # Features end up in saved models, which must not hold a dictionary's entries.
     traits = (f"lemma={crc32(lemma.encode()):x}", f"pattern={pattern}", f"gloss={meaning[-2:]}")
-    return Stem(pos, category, gloss[:1].isupper(), traits)
+    return Stem(pos, category, gloss[:1].isupper(), traits, spelling)
 
 
 @cache

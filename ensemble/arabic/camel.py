@@ -30,10 +30,11 @@ class Camel:
         self._analyzer = Analyzer(MorphologyDB(str(database), "a"))
 
     def analyse(self, word: str) -> list[Analysis]:
-        return list(dict.fromkeys(map(_convert, self._analyzer.analyze(word))))
+        readings = self._analyzer.analyze(word)
+        return list(dict.fromkeys(_convert(reading, word) for reading in readings))
 
 
-def _convert(reading: Mapping[str, str]) -> Analysis:
+def _convert(reading: Mapping[str, str], word: str) -> Analysis:
     pieces = (piece.rpartition("/") for piece in reading.get("bw", "").split("+"))
     morphemes: list[Morpheme] = [(plain(letters), tag) for letters, _, tag in pieces if tag]
     vowelled = reading.get("stem", "")
@@ -49,12 +50,14 @@ def _convert(reading: Mapping[str, str]) -> Analysis:
     )
     # Case and mood are vowels that the text does not show.
     after = tuple(part for part in morphemes[place + 1 :] if not part[1].startswith("CASE"))
+    proper = plain(reading.get("diac", word))  # It stands for the whole word, so nothing leads.
     stem = make_stem(
         reading.get("pos", "").upper(),
         reading.get("stemcat", ""),
         to_buckwalter(vowelled),
         reading.get("lex", ""),
         reading.get("stemgloss") or reading.get("gloss", ""),
+        proper if proper != word and len(proper) == len(word) else "",
     )
     return stem, make_affixes(tuple(morphemes[:place]), after)
 

@@ -30,11 +30,14 @@ class Readings:
         self.segment_features = lru_cache(_REMEMBERED)(self._segment_features)
         self.token_features = lru_cache(_REMEMBERED)(self._token_features)
 
-    def of_token(self, word: str) -> list[Analysis]:
-        """The analyses of the word as written or, if it has none, of its likely respellings."""
-        return self._analyse(word) or [
-            analysis for spelling in _respellings(word) for analysis in self._analyse(spelling)
-        ]
+    def of_token(self, word: str) -> tuple[str, list[Analysis]]:
+        """The word, or else the first likely respelling that has analyses, and those analyses."""
+        if analyses := self._analyse(word):
+            return word, analyses
+        for spelling in _respellings(word):
+            if analyses := self._analyse(spelling):
+                return spelling, analyses
+        return word, []
 
     def _bound(self, form: str) -> list[Analysis]:
         """Analyses of a stem that is spelt as it is only beside a clitic."""
@@ -48,10 +51,11 @@ class Readings:
     def _segment_features(self, form: str) -> tuple[str, ...]:
         if not is_arabic(form):
             return ("tags=other",)
-        everything = self.of_token(form)
+        _, everything = self.of_token(form)
         analyses = _with_split(everything, UNSPLIT)
-        known = {stem.pos for stem, _ in analyses}
-        bound = [analysis for analysis in self._bound(form) if analysis[0].pos not in known]
+        if bound := self._bound(form):
+            known = {stem.pos for stem, _ in analyses}
+            bound = [analysis for analysis in bound if analysis[0].pos not in known]
         clitic = [_CLITIC_TAGS[form]] if form in _CLITIC_TAGS else []
         if not (analyses or bound or clitic):
             return ("tags=none", *sorted({f"joined={affixes.split}" for _, affixes in everything}))
@@ -68,16 +72,28 @@ class Readings:
         return (f"tags={'|'.join(sorted(whole))}", *sorted(features))
 
     def _token_features(self, surface: str) -> tuple[str, ...]:
-        analyses = self.of_token(surface)
-        if not analyses:
-            return ("splits=none",)
-        readings = {(affixes.split, stem.pos) for stem, affixes in analyses}
-        splits = sorted({split for split, _ in readings})
-        return (
-            f"splits={'|'.join(splits)}",
-            *[f"split={split}" for split in splits],
-            *sorted([f"reading={split}/{pos}" for split, pos in readings]),
-        )
+        word, analyses = self.of_token(surface)
+        features = _split_features(frozenset([(each.split, stem.pos) for stem, each in analyses]))
+        if word == surface and not any([stem.spelling for stem, _ in analyses]):
+            return features
+        spellings = {proper_spelling(word, analysis) for analysis in analyses}
+        return (*features, *sorted([f"spelt={spelling}" for spelling in spellings]))
+
+
+def proper_spelling(word: str, analysis: Analysis) -> str:
+    """The word with its stem as the dictionary spells it."""
+    spelling, lead = analysis[0].spelling, analysis[1].lead
+    return word[:lead] + spelling + word[lead + len(spelling) :]
+
+
+@lru_cache(_REMEMBERED)
+def _split_features(readings: frozenset[tuple[str, str]]) -> tuple[str, ...]:
+    splits = sorted({split for split, _ in readings})
+    return (
+        f"splits={'|'.join(splits) or 'none'}",
+        *[f"split={split}" for split in splits],
+        *sorted([f"reading={split}/{pos}" for split, pos in readings]),
+    )
 
 
 def _with_split(analyses: list[Analysis], split: str) -> list[Analysis]:

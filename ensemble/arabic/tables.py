@@ -4,8 +4,6 @@ from collections.abc import Iterator
 from importlib.util import find_spec
 from pathlib import Path
 
-import regex
-
 from ensemble.arabic.analysis import Affixes, Analysis, Morpheme, Stem, make_affixes, make_stem
 from ensemble.arabic.spelling import from_buckwalter
 from ensemble.errors import InputError
@@ -14,9 +12,10 @@ TABLE_NAMES = ("dictPrefixes", "dictStems", "dictSuffixes", "tableAB", "tableAC"
 
 _POS_OF_CATEGORY = {"F": "FUNC_WORD", "I": "VERB_IMPERFECT", "P": "VERB_PERFECT"}
 _POS_OF_CATEGORY |= {"C": "VERB_IMPERATIVE", "N": "NOUN"}
-_VOWELS = regex.compile(r"\(null\)|[aiuo~FNK`]")
+_UNVOWEL = bytes.maketrans(b"{", b"A"), b"aiuo~FNK`"
 #: Pronouns whose first letter the tables write as a doubling of the stem's last.
-_ASSIMILATED = {"~a": "y", "~A": "nA"}
+_ASSIMILATED = {"~a": "y", "~A": "nA", "(null)": ""}
+_MOST_ENTRIES_OF_LEMMA = 100
 
 #: For each spelling of an affix, its categories and morphemes.
 _AffixTable = dict[str, list[tuple[str, tuple[Morpheme, ...]]]]
@@ -84,7 +83,7 @@ class Tables:
 
     def _fit(self, prefix: str, category: str, suffix: str) -> list[Affixes]:
         fitting = dict.fromkeys(
-            make_affixes(before, after)
+            make_affixes(before, after)._replace(lead=len(prefix))
             for first, before in self._prefixes[prefix]
             if (first, category) in self._prefix_stem
             for last, after in self._suffixes[suffix]
@@ -96,14 +95,27 @@ class Tables:
         return self._stems.setdefault(letters, list(map(self._parse_stem, self._places[letters])))
 
     def _parse_stem(self, place: int) -> Stem:
-        _, vowelled, category, notes = self._lines[place].split("\t", 3)
+        letters, vowelled, category, notes = self._lines[place].split("\t", 3)
         gloss, morphemes = _split_notes(notes)
         pos = "+".join(tag for _, tag in morphemes) or _POS_OF_CATEGORY.get(category[:1], category)
         if not morphemes and pos == "NOUN" and gloss[:1].isupper():
             pos = "NOUN_PROP"
-        above = (self._lines[index] for index in range(place, max(place - 100, -1), -1))
-        lemma = next((line[2:].strip() for line in above if line.startswith(";;")), vowelled)
-        return make_stem(pos, category, vowelled, lemma, gloss)
+        proper = _unvowelled(vowelled)
+        spelling = (
+            from_buckwalter(proper) if proper != letters and len(proper) == len(letters) else ""
+        )
+        return make_stem(pos, category, vowelled, self._lemma(place) or vowelled, gloss, spelling)
+
+    def _lemma(self, place: int) -> str:
+        """A lemma is named in a comment above its entries."""
+        for index in range(place - 1, max(place - _MOST_ENTRIES_OF_LEMMA, -1), -1):
+            if self._lines[index][:2] == ";;":
+                return self._lines[index][2:].strip()
+        return ""
+
+
+def _unvowelled(vowelled: str) -> str:
+    return vowelled.encode("latin-1").translate(*_UNVOWEL).decode("latin-1")
 
 
 def _required(folder: Path, name: str) -> Path:
@@ -141,9 +153,11 @@ def _index_stems(lines: list[str], path: Path) -> dict[str, tuple[int, ...]]:
 
 def _split_notes(notes: str) -> tuple[str, tuple[Morpheme, ...]]:
     gloss, _, tagged = notes.partition("<pos>")
+    if not tagged:
+        return gloss.strip(), ()
     pieces = (piece.rpartition("/") for piece in tagged.partition("</pos>")[0].split("+"))
     return gloss.strip(), tuple(
-        (from_buckwalter(_VOWELS.sub("", _ASSIMILATED.get(vowelled, vowelled))), tag.strip())
+        (from_buckwalter(_unvowelled(_ASSIMILATED.get(vowelled, vowelled))), tag.strip())
         for vowelled, _, tag in pieces
         if tag.strip()
     )

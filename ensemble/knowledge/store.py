@@ -5,8 +5,8 @@ import json
 import logging
 import zipfile
 import zlib
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -23,24 +23,36 @@ Arrays = dict[str, NDArray[Any]]
 #: Raise it when an algorithm changes, so that what the old one learned is not used.
 _REVISION = 1
 _MAX_BYTES = 2 * 1024**3
+_DAMAGED = (OSError, ValueError, EOFError, zipfile.BadZipFile, zlib.error)
 
 
 def stored(key: list[Any], make: Callable[[], Arrays]) -> Arrays:
     """The arrays kept under a key, or else new ones. A cache that fails only costs time."""
     name = hashlib.sha256(json.dumps([_REVISION, key]).encode()).hexdigest()[:32]
     path = default_folder() / "knowledge" / f"{name}.npz"
-    damaged = (OSError, ValueError, EOFError, zipfile.BadZipFile, zlib.error)
-    with suppress(*damaged), path.open("rb") as kept, np.load(kept) as archive:
-        return dict(archive)
-    arrays = make()
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with replacing(path) as stream:
-            np.savez(stream, allow_pickle=False, **arrays)
-        _drop_oldest(path.parent)
-    except OSError as error:
-        _log.warning("Could not cache what was learned from the unlabelled text: %s", error)
-    return arrays
+    with _turn(path.with_suffix(".lock")):
+        with suppress(*_DAMAGED), path.open("rb") as kept, np.load(kept) as archive:
+            return dict(archive)
+        arrays = make()
+        try:
+            with replacing(path) as stream:
+                np.savez(stream, allow_pickle=False, **arrays)
+            _drop_oldest(path.parent)
+        except OSError as error:
+            _log.warning("Could not cache what was learned from the unlabelled text: %s", error)
+        return arrays
+
+
+@contextmanager
+def _turn(lock: Path) -> Iterator[None]:
+    """Wait for a process that is learning the same thing, where the system has locks."""
+    with ExitStack() as stack:
+        with suppress(OSError, ImportError):
+            lock.parent.mkdir(parents=True, exist_ok=True)
+            import fcntl
+
+            fcntl.flock(stack.enter_context(lock.open("ab")), fcntl.LOCK_EX)
+        yield
 
 
 def _drop_oldest(folder: Path) -> None:
