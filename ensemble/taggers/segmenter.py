@@ -67,7 +67,7 @@ class Segmenter(Tagger):
     def __init__(
         self,
         knowledge: Sequence[Knowledge] = (),
-        loss: Loss = "maxent",
+        loss: Loss = "svm",
         features: Sequence[FeatureSet] = _ALL_FEATURES,
         keep_marks: bool = True,
         cost: float = 0.1,
@@ -118,18 +118,19 @@ class Segmenter(Tagger):
 
     def _learn_ranking(self, examples: Examples) -> None:
         words, rows, parts = examples.words, examples.rows, examples.parts
-        candidates = self._patterns.candidates(words)
-        splits = Splits(words, candidates, self._patterns)
+        splits = Splits(words, self._patterns, self.knowledge)
+        candidates = splits.candidates
         sizes = np.bincount(candidates.tokens)
         firsts = np.cumsum(sizes) - sizes
-        places = [self._patterns.segmentations(words[w]).index(f) for w, f in examples.answers]
+        possible = list(splits.forms(np.arange(len(candidates.stems))))
+        places = [possible.index(forms, firsts[w]) - firsts[w] for w, forms in examples.answers]
         choices = np.array(places)[examples.right]
 
         tokens = examples.sample()
         tokens = tokens[sizes[rows[tokens]] > 1]
         rivals = sizes[rows[tokens]]
         options, owners = runs(firsts[rows[tokens]], rivals), tokens.repeat(rivals)
-        blocks = [Block(splits.features(self.features, self.knowledge), options)]
+        blocks = [Block(splits.features(self.features), options)]
         if "lexicon" in self.features:
             known = np.flatnonzero(examples.right >= 0)
             right = firsts[rows[known]] + choices[known]
@@ -192,9 +193,9 @@ class Segmenter(Tagger):
         forms = np.full((len(words), _SHORTLIST), None, object)
         forms[:, 0] = np.fromiter(zip(surfaces), object, len(words))
         scores = np.full(forms.shape, FORBIDDEN, np.int32)
-        candidates = self._patterns.candidates(words)
-        splits = Splits(words, candidates, self._patterns)
-        totals = self.weights_.total(splits.features(self.features, self.knowledge))[:, 0]
+        splits = Splits(words, self._patterns, self.knowledge)
+        candidates = splits.candidates
+        totals = self.weights_.total(splits.features(self.features))[:, 0]
         if "lexicon" in self.features:
             keys = lexicon_features(splits.keys, self.counts_, self.stem_tags_)
             totals += self.weights_.total(keys)[:, 0]
@@ -206,14 +207,9 @@ class Segmenter(Tagger):
         owners, all_marks = candidates.tokens[kept], splits.marks()
         marks = np.zeros((*forms.shape, all_marks.shape[1]), np.uint64)
         scores[owners, ranks], marks[owners, ranks] = totals[kept], all_marks[kept]
-        heads, tails = candidates.heads.tolist(), candidates.tails.tolist()
         segments = (
-            self._spell(
-                surfaces[owner],
-                self._patterns.forms(heads[at], candidates.stems[at], tails[at]),
-                words[owner],
-            )
-            for owner, at in zip(owners.tolist(), kept.tolist(), strict=True)
+            self._spell(surfaces[owner], parts, words[owner])
+            for owner, parts in zip(owners.tolist(), splits.forms(kept), strict=True)
         )
         forms[owners, ranks] = np.fromiter(segments, object, len(kept))
         return [forms, scores, marks, token_marks(words)]

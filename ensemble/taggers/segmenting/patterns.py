@@ -110,6 +110,11 @@ class _Sides:
         self.keys = string_keys(["\t".join((s.written, s.restored, *s.clitics)) for s in self.all])
         self.clitic_keys = string_keys(["\t".join(side.clitics) for side in self.all])
         self.clitics = [side.clitics for side in self.all]
+        #: How many letters each adds to the stem that are not in the token.
+        self.inserted = [
+            max(0, len("".join(side.clitics) + side.restored) - len(side.written))
+            for side in self.all
+        ]
 
 
 class Patterns:
@@ -135,8 +140,15 @@ class Patterns:
     def segmentations(self, token: str) -> list[Forms]:
         return [self.forms(*option) for option in self._options(token)]
 
-    def candidates(self, tokens: Sequence[str]) -> Candidates:
+    def candidates(self, tokens: Sequence[str], spellings: Mapping[int, list[str]]) -> Candidates:
+        """`spellings` has other ways to write some tokens, whose stems are candidates too."""
         options = list(map(self._options, tokens))
+        for token, others in spellings.items():
+            own = options[token]
+            stems = {stem for _, stem, _ in own}
+            for other in others if len(own) > 1 else ():
+                if other[2:] != tokens[token][2:]:
+                    own += [option for option in self._options(other)[1:] if option[1] not in stems]
         heads, stems, tails = zip(*chain.from_iterable(options), strict=True)
         owners = np.arange(len(tokens)).repeat(list(map(len, options)))
         return Candidates(owners, np.array(heads), list(stems), np.array(tails))
