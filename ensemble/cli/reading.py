@@ -8,18 +8,10 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from ensemble.errors import ConfigError
-from ensemble.formats.options import TAG_COLUMNS, Expect, check_tags
+from ensemble.formats.options import TAG_COLUMNS, Expect
 
 if TYPE_CHECKING:
     from ensemble.text import Sentence
-
-
-def _known_tags(value: str) -> str:
-    try:
-        check_tags(value)
-    except ConfigError as error:
-        raise typer.BadParameter(str(error)) from None
-    return value
 
 
 @dataclass(frozen=True)
@@ -39,7 +31,6 @@ class Reading:
         typer.Option(
             "--tags",
             metavar="|".join(TAG_COLUMNS),
-            callback=_known_tags,
             help="The column of tags to read and write.",
         ),
     ] = "upos"
@@ -57,6 +48,12 @@ class Reading:
         str | None,
         typer.Option(metavar="NAME", help="The CSV column or JSON field that holds the text."),
     ] = None
+
+    def __post_init__(self) -> None:
+        try:
+            self.read(None)  # This checks the options, and opens nothing yet.
+        except ConfigError as error:
+            raise typer.BadParameter(str(error)) from None
 
     def read(
         self,

@@ -7,7 +7,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from ensemble.errors import ConfigError
-from ensemble.formats.delimited import find_column, is_excel_hint, name_key, split_line
+from ensemble.formats.delimited import TITLE_ROWS, find_column, is_excel_hint, name_key, split_line
 from ensemble.formats.options import Options
 from ensemble.formats.tag_shapes import could_be_tag, in_capitals, looks_like_tags
 
@@ -28,11 +28,11 @@ _UNIVERSAL = frozenset(
     "ADJ ADP ADV AUX CCONJ DET INTJ NOUN NUM PART PRON PROPN PUNCT SCONJ SYM VERB X _".split()  # noqa: SIM905
 )
 _CHUNK = re.compile(r"O|[BIESLU]-[^+]+|_")
-_MISC = re.compile(r"_|[A-Za-z]+=.*")
+_MISC = re.compile(r"_|[A-Z][A-Za-z]+=\S+")
 _NUMBER = re.compile(r"[0-9]{1,9}")
 _PROBABILITY = re.compile(r"[01]\.[0-9]+")
 _COMMENT = re.compile(r"#\s*(?:[\w.]+(?: id)?\s*=|new(?:doc|par)\b)")
-_TITLE_ROWS = 5
+_SAMPLE = 5000
 
 
 class Plan(NamedTuple):
@@ -100,11 +100,20 @@ def make_plan(head: Sequence[str], options: Options) -> Plan:
     delimiters = ["\t", ",", ";", " "]
     if options.separator and len(options.separator) == 1 and options.separator not in '"\r\n':
         delimiters.insert(0, options.separator)
-    body = [line for line in head if line.strip() and not is_excel_hint(line)]
+    body = [line[:_SAMPLE] for line in head if line.strip() and not is_excel_hint(line)]
+    if not options.columns and _is_our_own(body):
+        return Plan("\t", 3, None, {"form": 0, "tag": 1, "misc": 2}, None, True, True)
     tables = [(_table(body, delimiter), delimiter) for delimiter in delimiters]
     # Spaces split anything, so they win only if they do much better.
     (rows, share), delimiter = max(tables, key=lambda item: item[0][1] - 0.3 * (item[1] == " "))
     return _plan(rows, share, delimiter, options)
+
+
+def _is_our_own(body: list[str]) -> bool:
+    """The attributes in the third column tell our files from all others."""
+    rows = [line.rstrip().split("\t") for line in body if not is_comment(line, "\t", 3)]
+    ours = sum(len(row) == 3 and _MISC.fullmatch(row[2]) is not None for row in rows)
+    return ours > 0.8 * len(rows) and (len(rows) < 2 or _MISC.fullmatch(rows[0][-1]) is not None)
 
 
 def _table(body: list[str], delimiter: str) -> tuple[list[list[str]], float]:
@@ -129,7 +138,7 @@ def _named_roles(names: list[str]) -> dict[str, int]:
 
 def _find_header(rows: list[list[str]], wanted: dict[str, str]) -> int | None:
     names = {name_key(column) for column in wanted.values() if not column.isdigit()}
-    for index, row in enumerate(rows[:_TITLE_ROWS]):
+    for index, row in enumerate(rows[:TITLE_ROWS]):
         roles = _named_roles(row)
         named = "form" in roles and any(role in roles for role in _TAG_ROLES)
         if named or names & set(map(name_key, row)):
@@ -185,9 +194,6 @@ def _parts(cells: list[str]) -> list[str]:
 def _infer_roles(columns: list[list[str]], form: int | None) -> tuple[dict[str, int], str | None]:
     roles: dict[str, int] = {}
     free = [index for index, cells in enumerate(columns) if cells]
-    # The last column of our own files, which tells them from all others.
-    if len(free) == 3 and all(map(_MISC.fullmatch, columns[free[2]])):
-        return dict(zip(("form", "tag", "misc"), free, strict=True)), None
     while len(free) > 2 and all(map(_NUMBER.fullmatch, cells := columns[free[0]])):
         roles.setdefault("sentence" if _repeats(cells) else "id", free.pop(0))
     if not free:

@@ -12,11 +12,10 @@ from ensemble.formats.delimited import Record, is_excel_hint
 from ensemble.formats.layout import (
     check_length,
     comment_line,
+    fully_segmented,
     joined_tokens,
     lay_out,
-    split_at_spaces,
     text_in,
-    token_parts,
 )
 from ensemble.formats.lines import Lines
 from ensemble.formats.options import Expect, Options
@@ -24,7 +23,7 @@ from ensemble.text import Sentence
 
 logger = logging.getLogger(__name__)
 
-# Forms that a spreadsheet would run, or take for a quoted cell. Mentions and numbers are harmless.
+# Cells that a spreadsheet would run, or take for a quoted cell. Mentions and numbers are harmless.
 _MISREAD = re.compile(r'=.|[-+@].*[(|!]|".*"\Z')
 
 
@@ -70,11 +69,12 @@ def _blocks(lines: Lines, plan: Plan) -> Iterator[tuple[list[str], list[Record],
     comments: list[str] = []
     records: list[Record] = []
     start, label = 0, ""
+    document_mark = None if "misc" in roles else "-DOCSTART-"
     for number, line in numbered:
         comment = is_comment(line, delimiter, width) and not records
         cells = [] if comment or not line.strip() else cells_of(line, delimiter, width)
         # The header comes again where files were joined.
-        is_row = any(cells) and cells != plan.header and cells[0] != "-DOCSTART-"
+        is_row = any(cells) and cells != plan.header and cells[0] != document_mark
         if is_row and len(cells) != width:
             raise lines.error(f"expected {width} columns, found {len(cells)}", number)
         is_first = False
@@ -144,7 +144,7 @@ def _sentence(
         sizes.append(len(parts))
     if written := misc.values(miscs, "Token"):
         surfaces = [given or joined for given, joined in zip(written, surfaces, strict=True)]
-    joined = [misc.NO_SPACE in cell for cell in miscs] or [False] * len(sizes)
+    joined = misc.no_space_after(miscs) or [False] * len(sizes)
     text, (starts, ends) = lay_out(surfaces, joined, comments)
     own_tags = _spread(other or misc.values(miscs, "OwnTag"), sizes)
     chunks = _spread(table.get("chunk") or misc.values(miscs, "Chunk"), sizes)
@@ -166,9 +166,14 @@ def _sentence(
     )
 
 
+def _guarded(cell: str) -> str:
+    return compounds.code(cell[0]) + cell[1:] if _MISREAD.match(cell) else cell
+
+
 def render(sentence: Sentence) -> str:
     """Three columns: the segments, their tags, and attributes as in CoNLL-U's MISC."""
-    if not sentence.sizes and not (sentence := split_at_spaces(sentence)).sizes:
+    sentence = fully_segmented(sentence)
+    if not sentence.forms:
         return ""
     extras: dict[str, Sequence[str | None] | None] = {
         "OwnTag": sentence.own_tags,
@@ -185,17 +190,16 @@ def render(sentence: Sentence) -> str:
         for comment in sentence.comments
         if text_in(comment) is None
     ]
-    for (forms, tags), surface, (first, last), joined in zip(
-        token_parts(sentence),
+    for (form, tag), surface, (first, last), joined in zip(
+        compounds.token_cells(sentence),
         sentence.surfaces,
         sentence.segment_ranges,
         joined_tokens(sentence),
         strict=True,
     ):
-        form, tag = compounds.join_token(forms, tags)
-        if _MISREAD.match(form):
-            form = compounds.code(form[0]) + form[1:]
-        items = [] if surface == "".join(forms) else [f"Token={misc.escape(surface)}"]
+        form, tag = _guarded(form), _guarded(tag)
+        is_spelt = surface == "".join(sentence.forms[first:last])
+        items = [] if is_spelt else [f"Token={misc.escape(surface)}"]
         for name, column in present.items():
             if any(values := column[first:last]):
                 items.append(f"{name}={misc.escape(compounds.join(values))}")

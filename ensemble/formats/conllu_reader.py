@@ -115,7 +115,7 @@ def _sentence(
     check_length(len(table.word_rows), origin)
     if not table.word_rows:
         raise lines.error("the sentence has empty nodes but no words", first_row)
-    joined = [misc.NO_SPACE in cell for cell in table.token_miscs]
+    joined = misc.no_space_after(table.token_miscs)
     text, (starts, ends) = lay_out(table.surfaces, joined, comments)
     miscs = table.column(MISC)
     chunks = misc.values(miscs, "Chunk")

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from functools import lru_cache
 
 from ensemble.formats import misc
 from ensemble.formats.conllu_rows import (
@@ -15,10 +16,12 @@ from ensemble.formats.conllu_rows import (
     parse_rows,
     word_numbers,
 )
-from ensemble.formats.layout import comment_line, one_line, split_at_spaces, text_in
+from ensemble.formats.layout import comment_line, fully_segmented, one_line, text_in
 from ensemble.text import Sentence
 
 _SENT_ID = re.compile(r"#\s*sent_id\s*=")
+_IDS = [f"\n{number}\t" for number in word_numbers(512)]
+_NO_TAGS = "\t_" * 7 + "\t"
 _BAD_SPACES = re.compile(r"\s{2,}|[\t\r\n]")
 
 
@@ -26,10 +29,9 @@ def render(sentence: Sentence, tags: str, number: int | None) -> str:
     if sentence.rows is not None and (table := _fitting_table(sentence, sentence.rows)):
         rows = _updated_rows(sentence, sentence.rows, table, tags)
         return "\n".join([*map(comment_line, sentence.comments), *rows, "\n"])
-    if not sentence.sizes:
-        sentence = split_at_spaces(sentence)
-        if not sentence.sizes:
-            return ""
+    sentence = fully_segmented(sentence)
+    if not sentence.forms:
+        return ""
     return _comments(sentence, number) + _new_rows(sentence, tags)
 
 
@@ -42,6 +44,9 @@ def _fitting_table(sentence: Sentence, rows: Sequence[str]) -> Table | None:
     try:
         table = parse_rows(rows)
     except RowError:
+        return None
+    whole = "".join(rows)
+    if "\n" in whole or "\r" in whole or not (rows or sentence.comments):
         return None
     fits = (
         table.sizes == sentence.sizes
@@ -91,7 +96,10 @@ def _updated_rows(
 
 
 def _comments(sentence: Sentence, number: int | None) -> str:
-    text = f"# text = {one_line(sentence.text).strip()}\n"
+    text = one_line(sentence.text).strip()
+    if "\t" in text and "\t" in "".join(sentence.surfaces):  # The text must spell the forms.
+        text = text.replace("\t", " ")
+    text = f"# text = {text}\n"
     sent_id = "" if number is None else f"# sent_id = {number}\n"
     if not sentence.comments:
         return sent_id + text
@@ -108,53 +116,52 @@ def _comments(sentence: Sentence, number: int | None) -> str:
 
 
 def _form_cell(form: str) -> str:
-    return _BAD_SPACES.sub(" ", form).strip() or "_"
+    return form if form.isalpha() else _BAD_SPACES.sub(" ", form).strip() or "_"
+
+
+@lru_cache(maxsize=4096)
+def _middle(upos: str | None, xpos: str | None) -> str:
+    """All that stands between a word's form and its MISC."""
+    upos, xpos = _tag_cells((upos, xpos))
+    return f"\t_\t{upos}\t{xpos}\t_\t_\t_\t_\t"
 
 
 def _new_rows(sentence: Sentence, tags: str) -> str:
-    forms: Sequence[str] = sentence.forms
-    surfaces = sentence.surfaces
-    letters = "".join(surfaces) + "".join(forms)
-    if " " in letters or not (letters.isprintable() and all(forms) and all(surfaces)):
-        forms, surfaces = list(map(_form_cell, forms)), list(map(_form_cell, surfaces))
-    blank = ["_"] * len(forms)
-    xpos = _tag_cells(sentence.own_tags) if sentence.own_tags else blank
-    upos = blank if tags == "chunk" else _tag_cells(sentence.tags)
+    """Built by columns and joined once, since this is the hot path of tagging."""
+    text, count = sentence.text, len(sentence.forms)
+    nothing = (None,) * count
+    upos, xpos = nothing if tags == "chunk" else sentence.tags, sentence.own_tags or nothing
     if tags == "xpos":
         upos, xpos = xpos, upos
     columns = misc.run_attributes(sentence)
     if chunks := sentence.tags if tags == "chunk" else sentence.chunks:
         columns.insert(0, misc.attributes("Chunk", chunks))
-    miscs = [cell or "_" for cell in misc.merge(columns)] if columns else blank
-    numbers = word_numbers(len(forms) + len(surfaces))
-    rows = []
-    index = word = 0
-    following = (*sentence.starts[1:], -1)
-    for surface, size, end, start in zip(
-        surfaces, sentence.sizes, sentence.ends, following, strict=True
+    miscs = misc.merge(columns) if columns else ["_"] * count
+    if not all(miscs):
+        miscs = [cell or "_" for cell in miscs]
+    ids = _IDS[:count] if count <= len(_IDS) else [f"\n{n}\t" for n in word_numbers(count)]
+    forms = list(sentence.forms)
+    index = 0
+    for size, start, end, following in zip(
+        sentence.sizes, sentence.starts, sentence.ends, (*sentence.starts[1:], -1), strict=True
     ):
         if size == 1:
-            cell = miscs[index]
-            if end == start:
-                cell = misc.NO_SPACE if cell == "_" else f"{cell}|{misc.NO_SPACE}"
             # The surface, not the form: a lone word must spell its stretch of the text.
-            rows.append(
-                f"{numbers[word]}\t{surface}\t_\t{upos[index]}\t{xpos[index]}\t_\t_\t_\t_\t{cell}\n"
-            )
-            index += 1
-            word += 1
-            continue
-        # A token without segments is written as an untagged word, so that it is not lost.
-        label = f"{numbers[word]}-{word + size}" if size else numbers[word]
-        cell = misc.NO_SPACE if end == start else "_"
-        rows.append(f"{label}\t{surface}\t_\t_\t_\t_\t_\t_\t_\t{cell}\n")
-        word += not size
-        for _ in range(size):
-            rows.append(
-                f"{numbers[word]}\t{forms[index]}\t_\t{upos[index]}\t{xpos[index]}"
-                f"\t_\t_\t_\t_\t{miscs[index]}\n"
-            )
-            index += 1
-            word += 1
-    rows.append("\n")
-    return "".join(rows)
+            forms[index] = text[start:end]
+            if end == following:
+                cell = miscs[index]
+                miscs[index] = misc.NO_SPACE if cell == "_" else f"{cell}|{misc.NO_SPACE}"
+        else:
+            surface, cell = _form_cell(text[start:end]), misc.NO_SPACE if end == following else "_"
+            ids[index] = f"\n{index + 1}-{index + size}\t{surface}{_NO_TAGS}{cell}{ids[index]}"
+        index += size
+    letters = "".join(forms)
+    if " " in letters or not (letters.isprintable() and all(forms)):
+        forms = list(map(_form_cell, forms))
+    pieces = ["\n\n"] * (4 * count + 1)
+    pieces[0:-1:4] = ids
+    pieces[1::4] = forms
+    pieces[2::4] = map(_middle, upos, xpos)
+    pieces[3::4] = miscs
+    pieces[0] = pieces[0][1:]
+    return "".join(pieces)

@@ -24,7 +24,7 @@ _CONTROL = re.compile("[\x00-\x08\x0e-\x19]")
 # A guess rests on this many bytes outside ASCII, unless that means looking too far ahead.
 _EVIDENCE = 512
 _LOOK_AHEAD = 4 << 20
-BINARY = "this is binary data, not text; save it as UTF-8 text, or name its --encoding"
+BINARY = "NUL bytes show that this is binary data; save it as UTF-8 text, or name its --encoding"
 
 
 class UnreadableError(Exception):
@@ -49,7 +49,7 @@ def decode(chunks: Iterator[bytes], encoding: str | None, source: str) -> Iterat
     if encoding is None and (encoding := _unmarked_utf16(first)):
         logger.info("%s: guessed the encoding %s; --encoding overrides", source, encoding.upper())
     if encoding is None:
-        if b"\0" in first[:1024]:
+        if first.count(0, 0, 1024) > 2:
             raise UnreadableError(BINARY)
         for chunk in chunks:
             if not chunk.isascii():
@@ -90,7 +90,9 @@ def _unmarked_utf16(data: bytes) -> str | None:
         return None
     encoding = "utf-16-le" if odd > even else "utf-16-be"
     text = sample.decode(encoding, "replace")
-    return None if _CONTROL.search(text) or "\ufffd" in text[:-2] else encoding
+    # The sample may end within a character; a short file may not.
+    broken = "\ufffd" in (text[:-2] if len(data) > 64 else text)
+    return None if broken or _CONTROL.search(text) else encoding
 
 
 def _gather_evidence(first: bytes, chunks: Iterator[bytes]) -> list[bytes]:

@@ -10,6 +10,9 @@ from ensemble.formats.layout import ITEM
 
 Record = tuple[int, list[str]]
 
+#: A header is looked for among so many rows, since a title may stand above it.
+TITLE_ROWS = 5
+
 _QUOTED = re.compile(r'"[^"]*(?:""[^"]*)*"')
 _EXCEL_HINT = re.compile(r"sep=.")
 
@@ -47,11 +50,11 @@ def split_line(line: str, delimiter: str) -> list[str]:
     if '"' not in line:
         return cells
     if delimiter == "\t":
-        # A corpus has bare quotes as tokens; a spreadsheet doubles them, or quotes every cell.
+        # A corpus has bare quotes as tokens; a spreadsheet quotes them, commas, or every cell.
         everywhere = all(_QUOTED.fullmatch(cell) for cell in cells if cell)
         return [
             cell[1:-1].replace('""', '"')
-            if _QUOTED.fullmatch(cell) and (everywhere or '""' in cell[1:-1])
+            if _QUOTED.fullmatch(cell) and (everywhere or '"' in cell[1:-1] or "," in cell)
             else cell
             for cell in cells
         ]

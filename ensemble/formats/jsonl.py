@@ -31,8 +31,13 @@ _KINDS = {str: "a string", int: "a whole number", list: "a list", dict: "an obje
 
 def recognises(head: Sequence[str]) -> bool:
     """Indented JSON counts too, so that it is refused and not tagged as text."""
-    start = "".join(head[:3])[:1000].lstrip().removeprefix("[")
-    return _OBJECT_START.match(start) is not None
+    filled = [line.strip() for line in head if line.strip()]
+    if filled[0] in ("{", "[") or filled[0].startswith("[{"):
+        return _OBJECT_START.match("".join(filled[:3]).removeprefix("[")) is not None
+    objects = [line for line in filled if _OBJECT_START.match(line)]
+    return 2 * len(objects) >= len(filled) and (
+        len(objects) == len(filled) or any(line.endswith("}") for line in objects)
+    )
 
 
 def read(lines: Lines, options: Options) -> Iterator[Sentence]:

@@ -1,16 +1,18 @@
 """How tokens lie in their text: what the readers and writers share."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from itertools import accumulate
-from operator import add
+from itertools import accumulate, chain, repeat
+from operator import add, eq
+from typing import TypeVar
 from unicodedata import category
 
 from ensemble import limits
 from ensemble.errors import LimitError
 from ensemble.text import Origin, Sentence
 
+T = TypeVar("T")
 Offsets = tuple[tuple[int, ...], tuple[int, ...]]
 
 #: A stretch between plain spaces. A no-break space belongs to its token.
@@ -68,6 +70,8 @@ def _is_invisible(gap: str) -> bool:
 def split_at_spaces(sentence: Sentence) -> Sentence:
     """Make each stretch between spaces an untagged token of one segment."""
     text = sentence.text
+    if sentence.origin and len(text) > limits.MAX_SENTENCE_SEGMENTS:
+        check_length(len(ITEM.findall(text)), sentence.origin)
     spans = [match.span() for match in ITEM.finditer(text) if not match[0].isspace()]
     return replace(
         sentence,
@@ -81,7 +85,7 @@ def split_at_spaces(sentence: Sentence) -> Sentence:
 
 def joined_tokens(sentence: Sentence) -> list[bool]:
     """For each token, whether the next follows with no space."""
-    return [*map(int.__eq__, sentence.ends, sentence.starts[1:]), False]
+    return [*map(eq, sentence.ends, sentence.starts[1:]), False]
 
 
 def one_line(text: str) -> str:
@@ -93,7 +97,26 @@ def comment_line(comment: str) -> str:
     return one_line(comment if comment.startswith("#") else f"# {comment}")
 
 
-def token_parts(sentence: Sentence) -> Iterator[tuple[tuple[str, ...], tuple[str | None, ...]]]:
-    """Each token's forms and tags. One without segments stands for itself, untagged."""
-    for surface, (first, last) in zip(sentence.surfaces, sentence.segment_ranges, strict=True):
-        yield sentence.forms[first:last] or (surface,), sentence.tags[first:last] or (None,)
+def fully_segmented(sentence: Sentence) -> Sentence:
+    """What a format of tokens needs. Raw text and tokens without segments become untagged words."""
+    if not sentence.sizes:
+        return split_at_spaces(sentence)
+    if all(sentence.sizes):
+        return sentence
+    ranges = sentence.segment_ranges
+
+    def filled(column: Sequence[T], gaps: Iterable[T]) -> tuple[T, ...]:
+        pieces = (column[a:b] or (gap,) for (a, b), gap in zip(ranges, gaps, strict=False))
+        return tuple(chain.from_iterable(pieces))
+
+    return replace(
+        sentence,
+        sizes=tuple(size or 1 for size in sentence.sizes),
+        forms=filled(sentence.forms, sentence.surfaces),
+        tags=filled(sentence.tags, repeat(None)),
+        own_tags=sentence.own_tags and filled(sentence.own_tags, repeat(None)),
+        chunks=sentence.chunks and filled(sentence.chunks, repeat(None)),
+        confidences=sentence.confidences and filled(sentence.confidences, repeat(0.0)),
+        votes={name: filled(cast, repeat(None)) for name, cast in (sentence.votes or {}).items()},
+        explanations=sentence.explanations and filled(sentence.explanations, repeat("")),
+    )

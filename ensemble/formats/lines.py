@@ -60,7 +60,7 @@ class Lines:
 def open_lines(source: Source, encoding: str | None = None) -> Iterator[Lines]:
     """Open a path or "-", or borrow a stream, which is left open."""
     with ExitStack() as stack:
-        stream: IO[Any]
+        stream: Any
         if source == "-" or (isinstance(source, os.PathLike) and os.fspath(source) == "-"):
             if sys.stdin is None:
                 raise InputError("standard input is closed")
@@ -72,10 +72,13 @@ def open_lines(source: Source, encoding: str | None = None) -> Iterator[Lines]:
             name, stream = given if given and isinstance(given, str) else "<stream>", source
         else:
             raise TypeError(f"expected a path or an open file, got {type(source).__name__}")
-        if isinstance(stream.read(0), str):
-            yield Lines(_text_chunks(stream), name)
-        else:
-            yield Lines(decode(_byte_chunks(stream), encoding, name), name)
+        yield Lines(_texts(stream, encoding, name), name)
+
+
+def _texts(stream: IO[Any], encoding: str | None, name: str) -> Iterator[str]:
+    if isinstance(stream.read(0), str):
+        return _text_chunks(stream)
+    return decode(_byte_chunks(stream), encoding, name)
 
 
 def _text_chunks(stream: IO[str]) -> Iterator[str]:

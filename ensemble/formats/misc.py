@@ -22,8 +22,6 @@ def escape(value: str, special: re.Pattern[str] = _SPECIAL) -> str:
 
 
 def unescape(value: str) -> str:
-    if "\\" not in value:
-        return value
     return _ESCAPE.sub(lambda match: _CHARACTERS.get(match[0]) or chr(int(match[0][2:], 16)), value)
 
 
@@ -32,10 +30,13 @@ def values(cells: Sequence[str], name: str) -> tuple[str | None, ...] | None:
     key = f"|{name}="
     if key[1:] not in "".join(cells):
         return None
-    found = tuple(
-        [unescape(f"|{cell}".partition(key)[2].partition("|")[0]) or None for cell in cells]
-    )
+    texts = [f"|{cell}".partition(key)[2].partition("|")[0] for cell in cells]
+    found = tuple([(unescape(text) if "\\" in text else text) or None for text in texts])
     return found if any(found) else None
+
+
+def no_space_after(cells: Sequence[str]) -> list[bool]:
+    return [NO_SPACE in cell and NO_SPACE in cell.split("|") for cell in cells]
 
 
 def as_confidences(texts: Sequence[str | None] | None) -> tuple[float, ...] | None:
@@ -62,11 +63,28 @@ def votes_text(votes: Mapping[str, Sequence[str | None]], index: int) -> str:
     )
 
 
+class _Confidences(dict[float, str]):
+    """Attributes by ten-thousandths. Looking one up takes a third of the time of formatting it."""
+
+    def __missing__(self, steps: float) -> str:
+        attribute = f"Confidence={steps / 10_000:.4f}"
+        if 0 <= steps <= 10_000:
+            self[steps] = attribute
+        return attribute
+
+
+_CONFIDENCES = _Confidences()
+
+
+def _confidence_attributes(confidences: Sequence[float]) -> list[str]:
+    return [_CONFIDENCES[(value * 10_000.0 + 0.5) // 1.0] for value in confidences]
+
+
 def run_attributes(sentence: Sentence) -> list[list[str]]:
     """Columns of attributes that describe the tags, with "" where a segment has none."""
     columns = []
     if sentence.confidences:
-        columns.append([f"Confidence={value:.4f}" for value in sentence.confidences])
+        columns.append(_confidence_attributes(sentence.confidences))
     if sentence.explanations:
         if votes := sentence.votes:
             indices = range(len(sentence.forms))
@@ -84,4 +102,6 @@ def merge(columns: Sequence[list[str]]) -> list[str]:
     """Join columns of attributes into one cell for each segment."""
     if len(columns) == 1:
         return columns[0]
+    if all(map(all, columns)):
+        return list(map("|".join, zip(*columns, strict=True)))
     return ["|".join(filter(None, items)) for items in zip(*columns, strict=True)]

@@ -1,6 +1,7 @@
 """`read`: recognise a source's format and stream its sentences."""
 
 from collections.abc import Callable, Iterator
+from typing import Any
 
 from ensemble.errors import ConfigError
 from ensemble.formats import columns as column_format
@@ -54,7 +55,7 @@ def detect_format(
     source: Source, *, encoding: str | None = None, expect: Expect | None = None
 ) -> str:
     """The name of a source's format. This uses up the start of a pipe; `read` does not need it."""
-    stream = source if hasattr(source, "seekable") and source.seekable() else None
+    stream: Any = source if hasattr(source, "seekable") and source.seekable() else None
     position = stream.tell() if stream else 0
     try:
         with open_lines(source, encoding) as lines:

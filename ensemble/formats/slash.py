@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import chain
 
 from ensemble.formats import compounds
-from ensemble.formats.layout import ITEM, check_length, split_at_spaces, token_parts
+from ensemble.formats.layout import ITEM, check_length, fully_segmented
 from ensemble.formats.lines import Lines
 from ensemble.formats.options import Expect, Options
 from ensemble.formats.tag_shapes import could_be_tag, looks_like_tags
@@ -99,12 +99,10 @@ def read(lines: Lines, options: Options) -> Iterator[Sentence]:
 
 
 def render(sentence: Sentence, separator: str) -> str:
-    if not sentence.sizes:
-        sentence = split_at_spaces(sentence)
+    sentence = fully_segmented(sentence)
     space, sign = compounds.code(" "), separator[0]
     items = []
-    for forms, tags in token_parts(sentence):
-        form, tag = compounds.join_token(forms, tags)
+    for form, tag in compounds.token_cells(sentence):
         if _cut(form + separator + tag, separator) != (form, tag):
             form, tag = (cell.replace(sign, compounds.code(sign)) for cell in (form, tag))
         items.append((form + separator + tag).replace(" ", space))

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from ensemble.errors import InputError
 from ensemble.formats.delimited import (
+    TITLE_ROWS,
     Record,
     find_column,
     is_excel_hint,
@@ -26,7 +27,6 @@ logger = logging.getLogger(__name__)
 #: Names that mark a column or field as the text, likeliest first.
 _TEXT_NAMES = ("text", "fulltext", "tweettext", "tweet", "sentence", "content", "body")
 _IDENTIFIER = re.compile(r"[A-Za-z_][\w .#-]{0,30}|", re.ASCII)
-_TITLE_ROWS = 5
 
 
 class _Shape(NamedTuple):
@@ -65,7 +65,7 @@ def _shape(head: Sequence[str], wanted: str | None) -> _Shape:
             rows.extend(cells for _, cells in _records(enumerate(head, 1), delimiter, quoted, ""))
         named = (
             index
-            for index, row in enumerate(rows[:_TITLE_ROWS])
+            for index, row in enumerate(rows[:TITLE_ROWS])
             if (wanted in row if wanted else text_name(row)) and (len(row) > 1 or not index)
         )
         skipped = next(named, 0)
@@ -90,7 +90,7 @@ def _has_header(rows: list[list[str]]) -> bool:
 
 
 def recognises(head: Sequence[str], source: str) -> bool:
-    rows = (shape := _shape(head, None)).rows
+    rows = (shape := _shape([line[:200_000] for line in head], None)).rows
     if not rows:
         return False
     width, named = len(rows[0]), text_name(rows[0]) is not None
@@ -100,7 +100,8 @@ def recognises(head: Sequence[str], source: str) -> bool:
     if width < 2 or len(rows) < 2 or not all(len(name.split()) <= 3 for name in rows[0]):
         return False
     # In prose a space follows the comma.
-    if shape.delimiter != "\t" and f"{shape.delimiter} " in head[0] and even < 1:
+    spaced = shape.delimiter != "\t" and f"{shape.delimiter} " in head[0]
+    if spaced and not (named and even == 1 and " " not in "".join(rows[0])):
         return False
     return even > 0.5 if named else even == 1 and len(rows) > 2 and _has_header(rows)
 
@@ -109,7 +110,8 @@ def read(lines: Lines, options: Options) -> Iterator[Sentence]:
     if not lines.head:
         return
     wanted = options.text_column
-    shape = _shape(lines.head, wanted)
+    by_number = wanted is not None and wanted.isdigit()
+    shape = _shape(lines.head, None if by_number else wanted)
     records = islice(
         _records(lines, shape.delimiter, shape.quoted, lines.source), shape.skipped, None
     )
@@ -118,7 +120,6 @@ def read(lines: Lines, options: Options) -> Iterator[Sentence]:
     number, names = first
     if shape.skipped:
         logger.info("%s: the table starts at line %d", lines.source, number)
-    by_number = wanted is not None and wanted.isdigit()
     has_header = _has_header(shape.rows or [names]) or (wanted is not None and not by_number)
     wanted = wanted or text_name(names) or ("1" if len(names) == 1 else None)
     if wanted is None:
