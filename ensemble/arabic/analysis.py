@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from functools import cache
+from sys import intern
 from typing import NamedTuple, Protocol
 from zlib import crc32
 
@@ -22,9 +23,8 @@ class Stem(NamedTuple):
     pos: str
     #: The inflection class, which says what affixes it takes.
     category: str
-    is_name: bool
-    #: Features of the entry itself: its lemma, vowel pattern and gloss.
-    traits: tuple[str, ...]
+    #: Its tag, class, lemma, vowel pattern and gloss as features, and whether it is a name.
+    features: tuple[str, ...]
     #: Its proper letters, where it was found under a careless spelling, such as without hamza.
     spelling: str = ""
 
@@ -62,8 +62,11 @@ def make_stem(
         pattern = vowelled[0] + pattern[1:]
     meaning = gloss.partition(";")[0].partition("(")[0].strip()
     # Features end up in saved models, which must not hold a dictionary's entries.
-    traits = (f"lemma={crc32(lemma.encode()):x}", f"pattern={pattern}", f"gloss={meaning[-2:]}")
-    return Stem(pos, category, gloss[:1].isupper(), traits, spelling)
+    common = [f"pos={pos}", f"class={category}", f"pattern={pattern}", f"gloss={meaning[-2:]}"]
+    if gloss[:1].isupper():
+        common.append("name")
+    features = (*map(intern, common), f"lemma={crc32(lemma.encode()):x}")
+    return Stem(intern(pos), intern(category), features, spelling)
 
 
 @cache

@@ -41,7 +41,7 @@ class Readings:
 
     def _bound(self, form: str) -> list[Analysis]:
         """Analyses of a stem that is spelt as it is only beside a clitic."""
-        found = []
+        found: list[Analysis] = []
         if form[-1] in _BOUND_ENDINGS:
             found += _with_split(self._analyse(form + _PRONOUN), f"{UNSPLIT}+{_PRONOUN}")
         if form[0] == _PREPOSITION:  # The article loses its alif after this preposition.
@@ -49,27 +49,23 @@ class Readings:
         return found
 
     def _segment_features(self, form: str) -> tuple[str, ...]:
-        if not is_arabic(form):
-            return ("tags=other",)
         _, everything = self.of_token(form)
-        analyses = _with_split(everything, UNSPLIT)
-        if bound := self._bound(form):
+        if not everything and not is_arabic(form):
+            return ("tags=other",)
+        analyses, bound = _with_split(everything, UNSPLIT), []
+        if not (analyses and analyses[0][1].inflection.startswith("DET")):
             known = {stem.pos for stem, _ in analyses}
-            bound = [analysis for analysis in bound if analysis[0].pos not in known]
-        clitic = [_CLITIC_TAGS[form]] if form in _CLITIC_TAGS else []
-        if not (analyses or bound or clitic):
+            bound = [analysis for analysis in self._bound(form) if analysis[0].pos not in known]
+        chosen, clitic = analyses or bound, _CLITIC_TAGS.get(form)
+        if not (chosen or clitic):
             return ("tags=none", *sorted({f"joined={affixes.split}" for _, affixes in everything}))
-        features = {f"bound={stem.pos}" for stem, _ in bound} | {f"pos={tag}" for tag in clitic}
-        whole = set(clitic)
-        for stem, affixes in analyses or bound:
-            pos, inflection = stem.pos, affixes.inflection
-            whole.add(f"DET+{pos}" if inflection.startswith("DET") else pos)
-            features.update(
-                (f"pos={pos}", f"form={pos}/{inflection}", f"class={stem.category}"), stem.traits
-            )
-            if stem.is_name:
-                features.add("name")
-        return (f"tags={'|'.join(sorted(whole))}", *sorted(features))
+        inflected = frozenset([(stem.pos, affixes.inflection) for stem, affixes in chosen])
+        features = _inflection_features(inflected, clitic)
+        for stem, _ in chosen:
+            features += stem.features
+        if len(chosen) == 1 and not (bound or clitic):
+            return features
+        return tuple(dict.fromkeys([*features, *[f"bound={stem.pos}" for stem, _ in bound]]))
 
     def _token_features(self, surface: str) -> tuple[str, ...]:
         word, analyses = self.of_token(surface)
@@ -84,6 +80,18 @@ def proper_spelling(word: str, analysis: Analysis) -> str:
     """The word with its stem as the dictionary spells it."""
     spelling, lead = analysis[0].spelling, analysis[1].lead
     return word[:lead] + spelling + word[lead + len(spelling) :]
+
+
+@lru_cache(_REMEMBERED)
+def _inflection_features(
+    readings: frozenset[tuple[str, str]], clitic: str | None
+) -> tuple[str, ...]:
+    tags = {f"DET+{pos}" if inflection.startswith("DET") else pos for pos, inflection in readings}
+    features = sorted([f"form={pos}/{inflection}" for pos, inflection in readings])
+    if clitic:
+        tags.add(clitic)
+        features.append(f"pos={clitic}")
+    return (f"tags={'|'.join(sorted(tags))}", *features)
 
 
 @lru_cache(_REMEMBERED)

@@ -1,6 +1,7 @@
 """Buckwalter's algorithm over his six tables: three of morphemes and three of compatibility."""
 
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -19,6 +20,8 @@ _MOST_ENTRIES_OF_LEMMA = 100
 
 #: For each spelling of an affix, its categories and morphemes.
 _AffixTable = dict[str, list[tuple[str, tuple[Morpheme, ...]]]]
+#: What one prefix and one suffix can be around each category of stem.
+_Frame = dict[str, list[Affixes]]
 
 
 def installed_tables() -> Path | None:
@@ -39,7 +42,9 @@ class Tables:
     def __init__(self, folder: Path) -> None:
         prefixes, stems, suffixes, *pairs = (_required(folder, name) for name in TABLE_NAMES)
         self._prefixes, self._suffixes = _read_affixes(prefixes), _read_affixes(suffixes)
-        self._prefix_stem, self._prefix_suffix, self._stem_suffix = map(_read_pairs, pairs)
+        self._stems_after = _partners(_read_pairs(pairs[0]))
+        self._suffixes_after = _partners(_read_pairs(pairs[1]))
+        self._stems_before = _partners((last, first) for first, last in _read_pairs(pairs[2]))
         self._lines = _lines(stems)
         self._places = _index_stems(self._lines, stems)
         self._longest = sum(
@@ -49,7 +54,7 @@ class Tables:
         self._openings = {key[:end] for key in self._prefixes for end in range(len(key) + 1)}
         self._endings = {key[start:] for key in self._suffixes for start in range(len(key) + 1)}
         self._stems: dict[str, list[Stem]] = {}
-        self._fitting: dict[tuple[str, str, str], list[Affixes]] = {}
+        self._frames: dict[str, dict[str, _Frame]] = {prefix: {} for prefix in self._prefixes}
 
     def analyse(self, word: str) -> list[Analysis]:
         """Every prefix, stem and suffix that spell the word and go together."""
@@ -64,32 +69,38 @@ class Tables:
             elif suffix not in self._endings:
                 break
         found: list[Analysis] = []
-        places, fitting = self._places, self._fitting
+        places, stems, by_prefix = self._places, self._stems, self._frames
         for start in range(size):
             prefix = word[:start]
-            if prefix not in self._prefixes:
-                if prefix not in self._openings:
-                    break
-                continue
+            frames = by_prefix.get(prefix)
+            if frames is None:
+                if prefix in self._openings:
+                    continue
+                break
             for end, suffix in ends:
                 letters = word[start:end]
                 if letters not in places:
                     continue
-                for stem in self._stems.get(letters) or self._parse_stems(letters):
-                    key = (prefix, stem.category, suffix)
-                    for affixes in fitting[key] if key in fitting else self._fit(*key):
-                        found.append((stem, affixes))
+                frame = frames.get(suffix)
+                if frame is None:
+                    frame = frames[suffix] = self._frame(prefix, suffix)
+                if frame:
+                    for stem in stems.get(letters) or self._parse_stems(letters):
+                        for affixes in frame.get(stem.category, ()):
+                            found.append((stem, affixes))
         return found
 
-    def _fit(self, prefix: str, category: str, suffix: str) -> list[Affixes]:
-        fitting = dict.fromkeys(
-            make_affixes(before, after)._replace(lead=len(prefix))
-            for first, before in self._prefixes[prefix]
-            if (first, category) in self._prefix_stem
-            for last, after in self._suffixes[suffix]
-            if (first, last) in self._prefix_suffix and (category, last) in self._stem_suffix
-        )
-        return self._fitting.setdefault((prefix, category, suffix), list(fitting))
+    def _frame(self, prefix: str, suffix: str) -> _Frame:
+        frame: _Frame = {}
+        for first, before in self._prefixes[prefix]:
+            for last, after in self._suffixes[suffix]:
+                if last not in self._suffixes_after[first]:
+                    continue
+                affixes = make_affixes(before, after)._replace(lead=len(prefix))
+                for category in self._stems_after[first] & self._stems_before[last]:
+                    if affixes not in frame.setdefault(category, []):
+                        frame[category].append(affixes)
+        return frame
 
     def _parse_stems(self, letters: str) -> list[Stem]:
         return self._stems.setdefault(letters, list(map(self._parse_stem, self._places[letters])))
@@ -101,9 +112,8 @@ class Tables:
         if not morphemes and pos == "NOUN" and gloss[:1].isupper():
             pos = "NOUN_PROP"
         proper = _unvowelled(vowelled)
-        spelling = (
-            from_buckwalter(proper) if proper != letters and len(proper) == len(letters) else ""
-        )
+        differs = proper != letters and len(proper) == len(letters)
+        spelling = from_buckwalter(proper) if differs else ""
         return make_stem(pos, category, vowelled, self._lemma(place) or vowelled, gloss, spelling)
 
     def _lemma(self, place: int) -> str:
@@ -181,3 +191,10 @@ def _read_pairs(path: Path) -> set[tuple[str, str]]:
         elif categories:
             raise InputError("expected two categories", str(path), number)
     return pairs
+
+
+def _partners(pairs: Iterable[tuple[str, str]]) -> dict[str, set[str]]:
+    partners: dict[str, set[str]] = defaultdict(set)
+    for category, partner in pairs:
+        partners[category].add(partner)
+    return partners
