@@ -49,7 +49,7 @@ def tabbed_word(line: str, source: str, number: int) -> Word:
 
 def analysed(word: str, features: Mapping[str, str]) -> Split:
     """A word in Arabic script, split and tagged by MADA's features."""
-    from ensemble.arabic.mada import split_clitics
+    from ensemble.arabic.mada_features import split_clitics
 
     return Split(word, [Word(*pair) for pair in split_clitics(word, features)])
 
