@@ -2,6 +2,8 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
+from itertools import compress, count
 
 import regex
 
@@ -32,6 +34,14 @@ def plain(text: str) -> str:
     if not _UNUSUAL.search(text):
         return text
     return _undecorated(text) or text
+
+
+def plain_words(words: Sequence[str]) -> list[str]:
+    """`plain` for many words, most of which need nothing done."""
+    plains = list(words)
+    for at in compress(count(), map(_UNUSUAL.search, words)):
+        plains[at] = plain(words[at])
+    return plains
 
 
 def is_decoration(text: str) -> bool:

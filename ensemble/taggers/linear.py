@@ -7,7 +7,7 @@ from typing import Any, Self, get_args
 import numpy as np
 from numpy.typing import NDArray
 
-from ensemble.arabic.spelling import plain
+from ensemble.arabic.spelling import plain_words
 from ensemble.errors import ConfigError
 from ensemble.knowledge.base import Knowledge
 from ensemble.member import Tagger, TrainingContext
@@ -73,7 +73,7 @@ class LinearTagger(Tagger):
         vocabulary = Vocabulary()
         vocabulary[""]
         rows = vocabulary.number(chain.from_iterable(sentence.forms for sentence in gold))
-        words = list(map(plain, vocabulary.words))
+        words = plain_words(vocabulary.words)
         descriptions = self._describe(words)
         by_offset, marks = word_features(words, description_keys(descriptions), self.features)
         blocks = [
@@ -154,7 +154,7 @@ class LinearTagger(Tagger):
         return [Block(pair_features(marks, layout))], marks[:, [0, *range(3, marks.shape[1])]]
 
     def _score_words(self, forms: Sequence[str]) -> list[NDArray[Any]]:
-        words = list(map(plain, forms))
+        words = plain_words(forms)
         descriptions = self._describe(words)
         by_offset, marks = word_features(words, description_keys(descriptions), self.features)
         scores = [self.labeller_.weights_.total(keys) for keys in by_offset]

@@ -7,19 +7,20 @@ from typing import Any, NamedTuple, Self, get_args
 import numpy as np
 from numpy.typing import NDArray
 
-from ensemble.arabic.spelling import plain
+from ensemble.arabic.spelling import plain_words
 from ensemble.corpus import join_clitics
 from ensemble.errors import ConfigError, InputError
 from ensemble.knowledge.base import Knowledge
 from ensemble.member import Tagger, TrainingContext
 from ensemble.registry import unknown_name
-from ensemble.taggers.engine.keys import Index, Layout, lengths_of, runs
+from ensemble.taggers.engine.keys import Index, Integers, Layout, lengths_of, runs
 from ensemble.taggers.engine.memory import WordMemory
 from ensemble.taggers.engine.scores import FORBIDDEN, UNIT, softmax
 from ensemble.taggers.engine.training import Block, Floats, Loss, Training, fit_ranker
 from ensemble.taggers.segmenting.conventions import Conventions, Tokens, learn_conventions
 from ensemble.taggers.segmenting.examples import Examples, gather
 from ensemble.taggers.segmenting.features import (
+    MARKS,
     FeatureSet,
     SplitKeys,
     Splits,
@@ -28,7 +29,7 @@ from ensemble.taggers.segmenting.features import (
 )
 from ensemble.taggers.segmenting.lexicon import learn_lexicon, lexicon_features
 from ensemble.taggers.segmenting.patterns import Forms, Patterns, learn_patterns
-from ensemble.taggers.segmenting.written import as_written, learn_spellings, respelt
+from ensemble.taggers.segmenting.written import as_written, learn_spellings
 from ensemble.taggers.sources import prepare_sources
 from ensemble.text import Sentence
 
@@ -100,7 +101,7 @@ class Segmenter(Tagger):
         self.conventions_ = learn_conventions(gold)
         self.spellings_ = learn_spellings(gold)
         self.patterns_ = learn_patterns(
-            (examples.words[word], forms) for word, forms in examples.answers if len(forms) > 1
+            (examples.words[word], forms) for word, forms in examples.answers
         )
         self._start()
         self._learn_ranking(examples)
@@ -118,7 +119,7 @@ class Segmenter(Tagger):
 
     def _learn_ranking(self, examples: Examples) -> None:
         words, rows, parts = examples.words, examples.rows, examples.parts
-        splits = Splits(words, self._patterns, self.knowledge)
+        splits = Splits(list(map(self._patterns.options, words)), self._patterns, self.knowledge)
         candidates = splits.candidates
         sizes = np.bincount(candidates.tokens)
         firsts = np.cumsum(sizes) - sizes
@@ -189,37 +190,40 @@ class Segmenter(Tagger):
 
     def _shortlist(self, surfaces: Sequence[str]) -> list[NDArray[Any]]:
         """Each token's best splits out of context: their segments, scores and marks."""
-        words = list(map(plain, surfaces))
+        words = plain_words(surfaces)
         forms = np.full((len(words), _SHORTLIST), None, object)
-        forms[:, 0] = np.fromiter(zip(surfaces), object, len(words))
         scores = np.full(forms.shape, FORBIDDEN, np.int32)
-        splits = Splits(words, self._patterns, self.knowledge)
-        candidates = splits.candidates
+        marks = np.zeros((*forms.shape, MARKS), np.uint64)
+        forms[:, 0] = whole = np.fromiter(zip(surfaces), object, len(words))
+        options = list(map(self._patterns.options, words))
+        rows = np.flatnonzero(lengths_of(options) > 1)
+        if rows.size:
+            splits = Splits([options[row] for row in rows.tolist()], self._patterns, self.knowledge)
+            kept, ranks, totals = self._best(splits)
+            owners = rows[splits.candidates.tokens[kept]]
+            scores[owners, ranks], marks[owners, ranks] = totals, splits.marks()[kept]
+            forms[owners, ranks] = whole[owners]
+            cut = (splits.candidates.heads[kept] > 0) | (splits.candidates.tails[kept] > 0)
+            segments = list(splits.forms(kept[cut]))
+            for at, owner in enumerate(owners[cut].tolist()):
+                if self.keep_marks and surfaces[owner] != words[owner]:
+                    segments[at] = as_written(surfaces[owner], segments[at])
+                if not self.spellings_.keys().isdisjoint(segments[at]):
+                    segments[at] = tuple(self.spellings_.get(form, form) for form in segments[at])
+            forms[owners[cut], ranks[cut]] = np.fromiter(segments, object, len(segments))
+        return [forms, scores, marks, token_marks(words)]
+
+    def _best(self, splits: Splits) -> tuple[Index, Index, Integers]:
+        """The shortlisted candidates, with their rank among their token's and their score."""
         totals = self.weights_.total(splits.features(self.features))[:, 0]
         if "lexicon" in self.features:
             keys = lexicon_features(splits.keys, self.counts_, self.stem_tags_)
             totals += self.weights_.total(keys)[:, 0]
-        order = np.lexsort((-totals, candidates.tokens))
-        best = np.searchsorted(candidates.tokens, candidates.tokens)
-        ranks = np.arange(len(order)) - best
-        near = (ranks < _SHORTLIST) & (totals[order] >= totals[order[best]] - _REACH)
-        kept, ranks = order[near], ranks[near]
-        owners, all_marks = candidates.tokens[kept], splits.marks()
-        marks = np.zeros((*forms.shape, all_marks.shape[1]), np.uint64)
-        scores[owners, ranks], marks[owners, ranks] = totals[kept], all_marks[kept]
-        segments = (
-            self._spell(surfaces[owner], parts, words[owner])
-            for owner, parts in zip(owners.tolist(), splits.forms(kept), strict=True)
-        )
-        forms[owners, ranks] = np.fromiter(segments, object, len(kept))
-        return [forms, scores, marks, token_marks(words)]
-
-    def _spell(self, surface: str, forms: Forms, word: str) -> Forms:
-        if len(forms) == 1:
-            return (surface,)
-        if self.keep_marks and surface != word:
-            forms = as_written(surface, forms)
-        return respelt(forms, self.spellings_)
+        owners = splits.candidates.tokens
+        order, firsts = np.lexsort((-totals, owners)), np.searchsorted(owners, owners)
+        ranks, totals = np.arange(len(order)) - firsts, totals[order]
+        near = (ranks < _SHORTLIST) & (totals >= totals[firsts] - _REACH)
+        return order[near], ranks[near], totals[near]
 
     def _assemble(self, sentences: Sequence[Sentence], ranked: _Ranked) -> list[Sentence]:
         tokens, best = ranked.tokens, ranked.probabilities.argmax(axis=1)

@@ -12,6 +12,7 @@ from ensemble.taggers.engine.keys import (
     Letters,
     feature,
     number_keys,
+    side_by_side,
     string_keys,
 )
 
@@ -89,8 +90,8 @@ def word_features(
         feature(f"at {offset}", _columns(near if abs(offset) == 1 else far, len(words)))
         for offset in OFFSETS[1:]
     ]
-    marks = np.column_stack([identity, prefix(2), suffix(1), *summaries])
-    return WordFeatures([np.column_stack(own), *neighbours], marks)
+    marks = side_by_side([identity, prefix(2), suffix(1), *summaries])
+    return WordFeatures([side_by_side(own), *neighbours], marks)
 
 
 def _without_digits(words: Sequence[str]) -> list[str]:
@@ -98,7 +99,7 @@ def _without_digits(words: Sequence[str]) -> list[str]:
 
 
 def _columns(keys: Sequence[Keys], rows: int) -> Keys:
-    return np.column_stack([*keys]) if keys else np.zeros((rows, 1), np.uint64)
+    return side_by_side(keys) if keys else np.zeros((rows, 1), np.uint64)
 
 
 def pair_features(marks: Keys, layout: Layout) -> Keys:
@@ -117,4 +118,4 @@ def pair_features(marks: Keys, layout: Layout) -> Keys:
             feature("summary after", marks[:, source], right[:, source]),
             feature("word, next summary", word, right[:, source]),
         ]
-    return np.column_stack(keys)
+    return side_by_side(keys)

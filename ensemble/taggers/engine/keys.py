@@ -19,8 +19,11 @@ _HALF = np.uint64(32)
 
 
 def _mix(values: Keys) -> Keys:
-    values = (values ^ (values >> _HALF)) * _MIXER
-    return (values ^ (values >> _HALF)) * _MIXER | np.uint64(1)
+    mixed = values >> _HALF
+    mixed ^= values
+    mixed *= _MIXER
+    mixed |= np.uint64(1)
+    return mixed
 
 
 def _powers(base: int, count: int) -> Keys:
@@ -68,24 +71,33 @@ class Letters:
 
     def ngrams(self, size: int, most: int = 10) -> Keys:
         """A row for each word, with its first `most` n-grams."""
-        return np.column_stack([self.part(start, start + size) for start in range(most)])
+        return side_by_side([self.part(start, start + size) for start in range(most)])
 
 
 def string_keys(strings: Sequence[str]) -> Keys:
     return Letters(strings).whole()
 
 
+def side_by_side(parts: Sequence[Keys]) -> Keys:
+    """Columns and matrices of keys as one matrix, stored by columns as tables read it."""
+    return np.vstack([part.T for part in parts]).T
+
+
+def padded(values: NDArray[Any], sizes: Index) -> NDArray[Any]:
+    """Rows of so many values each, filled out with zeros."""
+    rows = np.zeros((len(sizes), sizes.max(initial=1)), values.dtype)
+    rows[np.arange(rows.shape[1]) < sizes[:, None]] = values
+    return rows
+
+
 def bag_keys(bags: Sequence[Sequence[str]]) -> Keys:
     """A row for each bag of string features, padded with absent keys."""
-    sizes = lengths_of(bags)
-    keys = np.zeros((len(bags), sizes.max(initial=1)), np.uint64)
-    keys[np.arange(keys.shape[1]) < sizes[:, None]] = string_keys(list(chain.from_iterable(bags)))
-    return keys
+    return padded(string_keys(list(chain.from_iterable(bags))), lengths_of(bags))
 
 
 def number_keys(numbers: NDArray[Any]) -> Keys:
     """A key for each whole number or truth value."""
-    return _mix(numbers.astype(np.int64).view(np.uint64) + np.uint64(_BASE))
+    return _mix(_mix((numbers.astype(np.int64).view(np.uint64) + np.uint64(1)) * np.uint64(_BASE)))
 
 
 @cache
@@ -95,10 +107,13 @@ def name_key(name: str) -> np.uint64:
 
 def feature(name: str, first: Keys, *others: Keys) -> Keys:
     """The named conjunction of keys, which broadcast. It is absent where any of them is."""
-    keys, present = _mix(first ^ name_key(name)), first != 0
+    keys = _mix(first ^ name_key(name))
     for part in others:
-        keys, present = _mix(keys + part), present & (part != 0)
-    return keys * present
+        keys = _mix(keys + part)
+    for part in (first, *others):
+        if not part.all():
+            keys *= part != 0
+    return keys
 
 
 class Layout:

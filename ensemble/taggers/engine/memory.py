@@ -1,7 +1,9 @@
 """Remembers what was worked out for each distinct word, across batches and within a bound."""
 
+import gc
 import threading
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -12,6 +14,18 @@ from ensemble.taggers.engine.keys import Index
 _MOST_WORDS = 120_000
 _MOST_BYTES = 64 << 20
 _WORDS_AT_ONCE = 8192
+
+
+@contextmanager
+def without_collection() -> Iterator[None]:
+    """Pause the cycle collector, which would keep scanning the many small tuples made here."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()
 
 
 class Vocabulary(dict[str, int]):
@@ -62,6 +76,7 @@ class WordMemory(threading.local):
     def __reduce__(self) -> tuple[type["WordMemory"], tuple[()]]:
         return type(self), ()
 
+    @without_collection()
     def recall(
         self, words: Iterable[str], work_out: Callable[[Sequence[str]], Sequence[NDArray[Any]]]
     ) -> tuple[Index, list[NDArray[Any]]]:

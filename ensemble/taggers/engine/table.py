@@ -32,13 +32,14 @@ class KeyIndex:
     def find(self, keys: Keys) -> Index:
         """The place of each key. Unknown and absent keys get the place after the last."""
         wanted = shorten(keys).ravel()
-        places = self._firsts.take(wanted >> self._shift).astype(np.intp)
-        behind = np.flatnonzero(self._keys.take(places) < wanted)
+        places = self._firsts.take((wanted >> self._shift).astype(np.intp)).astype(np.intp)
+        found = self._keys.take(places)
+        behind = np.flatnonzero(found < wanted)
         while behind.size:
-            places[behind] += 1
-            behind = behind[self._keys.take(places[behind]) < wanted[behind]]
-        places[self._keys.take(places) != wanted] = len(self._keys) - 1
-        return places.reshape(keys.shape)
+            places[behind] = further = places[behind] + 1
+            found[behind] = next_keys = self._keys.take(further)
+            behind = behind[next_keys < wanted[behind]]
+        return np.where(found == wanted, places, len(self._keys) - 1).reshape(keys.shape)
 
 
 class Table(Component):
@@ -68,6 +69,8 @@ class Table(Component):
     def _build_index(self) -> None:
         gaps = np.ascontiguousarray(self.gaps_.T).view("<u4").ravel()
         self.index = KeyIndex(np.cumsum(gaps, dtype=np.uint32))
+        largest = max(int(self.rows_.max()), -int(self.rows_.min()), 1)
+        self._safe_columns = max(1, np.iinfo(np.int16).max // largest)
 
     def get(self, keys: Keys) -> Integers:
         """The row of each key."""
@@ -75,13 +78,15 @@ class Table(Component):
 
     def total(self, keys: Keys) -> Integers:
         """For each row of keys, the sum of their rows."""
-        if self.rows_.shape[1] == 1:
-            return self.get(keys).sum(axis=1, dtype=np.int32)
-        totals = np.zeros((len(keys), self.rows_.shape[1]), np.int32)
-        for column in keys.T:
-            if 3 * np.count_nonzero(column) > len(column):
-                totals += self.rows_.take(self.index.find(column), axis=0)
-            else:
-                present = np.flatnonzero(column)
-                totals[present] += self.rows_.take(self.index.find(column[present]), axis=0)
+        rows, find = self.rows_, self.index.find
+        totals = np.zeros((len(keys), rows.shape[1]), np.int32)
+        # Narrow sums are quicker, for as many columns as cannot overflow them.
+        for first in range(0, keys.shape[1], self._safe_columns):
+            partial = np.zeros(totals.shape, np.promote_types(rows.dtype, np.int16))
+            for column in keys.T[first : first + self._safe_columns]:
+                if 2 * np.count_nonzero(column) > len(column):
+                    partial += rows.take(find(column), axis=0)
+                elif (present := np.flatnonzero(column)).size:
+                    partial[present] += rows.take(find(column[present]), axis=0)
+            totals += partial
         return totals

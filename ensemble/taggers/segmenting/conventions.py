@@ -2,12 +2,13 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from functools import lru_cache
-from itertools import chain, pairwise
+from functools import cache, lru_cache
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 import regex
+from numpy.typing import NDArray
 
 from ensemble.arabic.spelling import plain
 from ensemble.taggers.engine.keys import Index, code_points, lengths_of
@@ -16,7 +17,9 @@ from ensemble.tokeniser import Atom, atoms, chunk_spans
 
 _ONE_WORD = regex.compile(r"\p{Lo}+|\p{Lu}?\p{Ll}+")
 _LAST_SPACE = 0x3000
-_IS_SPACE = np.array([chr(code).isspace() for code in range(_LAST_SPACE + 2)])
+_SPACE, _LETTER, _OTHER = range(3)
+_AROUND_WORD = regex.compile(r"(\p{P}*)(\p{Lo}[\p{Lo}\p{Lm}\p{Mn}]*)(\p{P}*)")
+_ANY_WORD = "\U00010000"
 _LONGEST_REMEMBERED = 64
 #: A rule must be right this many times more than the rules before it.
 _LEAST_GAIN = 2
@@ -90,29 +93,28 @@ class Conventions:
 
     def __init__(self, rules: Mapping[str, bool]) -> None:
         self._rules = rules
-        self._remembered = lru_cache(1 << 16)(self._split)
+        self._named = {part[1:] for rule in rules for part in rule.split(" ") if part[:1] == "="}
+        self._remembered = lru_cache(1 << 15)(self._spaced)
+        self._template = lru_cache(1 << 12)(self._spaced_by_rules)
 
     def __reduce__(self) -> tuple[type["Conventions"], tuple[Mapping[str, bool]]]:
         return type(self), (self._rules,)
 
-    def _split(self, chunk: str) -> tuple[str, ...]:
-        if _ONE_WORD.fullmatch(chunk):
-            return (chunk,)
-        pieces = atoms(chunk)
-        splits = [atom.starts_token for atom in pieces]
-        for at, contexts in _gaps(pieces):
-            splits[at] = _decide(self._rules, contexts, splits[at])
-        cuts = [atom.end for atom, split in zip(pieces, splits[1:], strict=False) if split]
-        return tuple(chunk[start:end] for start, end in pairwise((0, *cuts, len(chunk))))
-
     def tokens(self, texts: Sequence[str]) -> Tokens:
         joined = " ".join(texts)
+        codes = code_points(joined)
+        classes = _character_classes().take(codes, mode="clip")
+        visible = np.flatnonzero(classes != _SPACE)
+        # Most chunks are letters of a script without case, and so one token.
         chunks = joined.split()
-        short = max(map(len, chunks), default=0) <= _LONGEST_REMEMBERED
-        pieces = map(self._remembered if short else self._split_any, chunks)
-        surfaces = list(chain.from_iterable(pieces))
+        firsts = visible[np.diff(visible, prepend=-2) > 1]
+        odd = np.searchsorted(firsts, np.flatnonzero(classes == _OTHER), side="right") - 1
+        for at in odd[np.diff(odd, prepend=-1) > 0].tolist():
+            chunk = chunks[at]
+            short = len(chunk) <= _LONGEST_REMEMBERED
+            chunks[at] = self._remembered(chunk) if short else self._spaced_by_rules(chunk)
+        surfaces = " ".join(chunks).split()
         # Tokens cover all that is not white space, so their lengths give their offsets.
-        visible = np.flatnonzero(~_IS_SPACE.take(code_points(joined), mode="clip"))
         lengths = lengths_of(surfaces)
         starts = visible[np.cumsum(lengths) - lengths]
         bounds = np.concatenate([[0], np.cumsum(lengths_of(texts) + 1)])
@@ -120,5 +122,28 @@ class Conventions:
         starts -= bounds[:-1].repeat(counts)
         return Tokens(surfaces, starts, starts + lengths, counts)
 
-    def _split_any(self, chunk: str) -> tuple[str, ...]:
-        return self._remembered(chunk) if len(chunk) <= _LONGEST_REMEMBERED else self._split(chunk)
+    def _spaced(self, chunk: str) -> str:
+        """The chunk with spaces between its tokens. Most words split as any other would."""
+        found = _AROUND_WORD.fullmatch(chunk)
+        if found and plain(found[2]) not in self._named:
+            return self._template(found[1] + _ANY_WORD + found[3]).replace(_ANY_WORD, found[2])
+        return chunk if _ONE_WORD.fullmatch(chunk) else self._spaced_by_rules(chunk)
+
+    def _spaced_by_rules(self, chunk: str) -> str:
+        pieces = atoms(chunk)
+        splits = [atom.starts_token for atom in pieces]
+        for at, contexts in _gaps(pieces):
+            splits[at] = _decide(self._rules, contexts, splits[at])
+        cuts = [atom.end for atom, split in zip(pieces, splits[1:], strict=False) if split]
+        return " ".join([chunk[start:end] for start, end in pairwise((0, *cuts, len(chunk)))])
+
+
+@cache
+def _character_classes() -> NDArray[np.uint8]:
+    """The class of each character up to the last kind of space, then one for all the rest."""
+    characters = "".join(map(chr, range(_LAST_SPACE + 1)))
+    classes = np.full(len(characters) + 1, _OTHER, np.uint8)
+    for run in regex.finditer(r"\p{Lo}+", characters):
+        classes[run.start() : run.end()] = _LETTER
+    classes[[code for code, character in enumerate(characters) if character.isspace()]] = _SPACE
+    return classes

@@ -16,12 +16,17 @@ from ensemble.taggers.engine.keys import (
     lengths_of,
     name_key,
     number_keys,
+    padded,
+    side_by_side,
     string_keys,
 )
 from ensemble.taggers.engine.memory import Vocabulary
-from ensemble.taggers.segmenting.patterns import Forms, Patterns
+from ensemble.taggers.segmenting.patterns import Candidates, Forms, Option, Patterns
 
 FeatureSet = Literal["letters", "lexicon", "context"]
+
+#: The columns of `Splits.marks`.
+MARKS = 3
 
 _SPELT = "spelt="
 _ABOUT_SPLIT = re.compile(r"(?:split|reading)=([^/]*)(?:/(.*))?")
@@ -50,29 +55,56 @@ class SplitKeys(NamedTuple):
     closing: Keys
 
 
-class Splits:
-    """The possible splits of some tokens in plain spelling, and their features.
+class _Description:
+    """A source's features of tokens, sorted by what they say, with a row for each token.
 
-    Of a source's token features, three are understood. `split=S` allows the clitics S, written
-    around `_`; `reading=S/POS` says what the stem then is; `spelt=W` is the token's proper spelling.
+    Three kinds are understood. `split=S` allows the clitics S, written around `_`; `reading=S/POS`
+    says what the stem then is; `spelt=W` is a proper spelling of the token.
     """
 
+    def __init__(self, features: Sequence[Sequence[str]]) -> None:
+        names, sizes = Vocabulary(), lengths_of(features)
+        flat = names.number(chain([""], chain.from_iterable(features)))[1:]
+        spelt = np.array([name.startswith(_SPELT) for name in names.words])[flat]
+        owners = np.arange(len(sizes)).repeat(sizes)
+        self.spellings = [
+            (token, names.words[name].removeprefix(_SPELT))
+            for token, name in zip(owners[spelt].tolist(), flat[spelt].tolist(), strict=True)
+        ]
+        numbers = padded(flat[~spelt], np.bincount(owners[~spelt], minlength=len(sizes)))
+        fields = [_ABOUT_SPLIT.fullmatch(name) for name in names.words]
+        columns = (
+            [found[1] if found else "" for found in fields],
+            [found[2] or "" if found else "" for found in fields],
+            ["" if found else name for name, found in zip(names.words, fields, strict=True)],
+        )
+        splits, readings, others = (
+            (string_keys(c) * (lengths_of(c) > 0))[numbers] for c in columns
+        )
+        self.splits, self.readings, self.others = splits, readings, _packed(others)
+
+
+class Splits:
+    """The possible splits of some tokens in plain spelling, and their features."""
+
     def __init__(
-        self, tokens: Sequence[str], patterns: Patterns, knowledge: Sequence[Knowledge]
+        self, options: Sequence[list[Option]], patterns: Patterns, knowledge: Sequence[Knowledge]
     ) -> None:
+        tokens = [own[0][1] for own in options]
         self._patterns = patterns
         self._counters = [source for source in knowledge if isinstance(source, _CountsWords)]
         self._descriptions = [
-            source.describe_tokens(tokens)
+            _Description(source.describe_tokens(tokens))
             for source in knowledge
             if not isinstance(source, _CountsWords)
         ]
         self._spellings: dict[int, list[str]] = {}
         for description in self._descriptions:
-            for token, names in enumerate(description):
-                if found := [name[len(_SPELT) :] for name in names if name.startswith(_SPELT)]:
-                    self._spellings.setdefault(token, []).extend(found)
-        self.candidates = candidates = patterns.candidates(tokens, self._spellings)
+            for token, spelling in description.spellings:
+                self._spellings.setdefault(token, []).append(spelling)
+        for token, spellings in self._spellings.items():
+            patterns.add_respelt(options[token], spellings)
+        self.candidates = candidates = Candidates.of(options)
         self._stems = stems = Letters(candidates.stems)
         heads, tails = patterns.heads, patterns.tails
         head, tail = heads.keys[candidates.heads], tails.keys[candidates.tails]
@@ -129,9 +161,9 @@ class Splits:
             ]
         known = [*map(self._described, self._descriptions), *map(self._counted, self._counters)]
         for number, source in enumerate(known):
-            columns.append(feature(f"source {number}", np.column_stack(source)))
+            columns.append(feature(f"source {number}", side_by_side(source)))
         columns += [feature("spelt", self._well_spelt(), end) for end in (keys.outline, keys.head)]
-        return np.column_stack(columns)
+        return side_by_side(columns)
 
     def forms(self, places: Index) -> Iterator[Forms]:
         """The segments of some candidates."""
@@ -139,21 +171,16 @@ class Splits:
         chosen = map(stems.__getitem__, places.tolist())
         return map(self._patterns.forms, heads[places].tolist(), chosen, tails[places].tolist())
 
-    def _described(self, description: Sequence[Sequence[str]]) -> list[Keys]:
+    def _described(self, description: _Description) -> list[Keys]:
         keys, owners = self.keys, self.candidates.tokens
-        names = Vocabulary()
-        sizes = lengths_of(description)
-        numbers = np.zeros((len(sizes), sizes.max(initial=1)), np.intp)
-        names[""]
-        numbers[np.arange(numbers.shape[1]) < sizes[:, None]] = names.number(
-            chain.from_iterable(description)
+        splits, readings = description.splits[owners], description.readings[owners]
+        matches = splits == self._split_names()[:, None]
+        listed, read = number_keys(matches.any(axis=1)), _packed(readings * matches)
+        unsplit = description.splits == name_key("_")
+        general, rivals = (
+            description.others[owners],
+            _packed(description.readings * unsplit)[owners],
         )
-        splits, readings, others = _parse(names.words)
-        numbers = numbers[owners]
-        matches = splits[numbers] == self._split_names()[:, None]
-        listed = number_keys(matches.any(axis=1))
-        read, general = _packed(readings[numbers] * matches), _packed(others[numbers])
-        rivals = _packed(readings[numbers] * (splits[numbers] == name_key("_")))
         columns = [feature("listed", listed, end) for end in (keys.outline, keys.head, keys.tail)]
         for name, end in (("head", keys.head), ("tail", keys.tail)):
             columns += [
@@ -200,37 +227,19 @@ class Splits:
     def marks(self) -> Keys:
         """What `context_features` needs of each candidate."""
         keys = self.keys
-        return np.column_stack([keys.head, keys.tail, feature("split", keys.token, keys.pattern)])
-
-
-def _parse(names: Sequence[str]) -> tuple[Keys, Keys, Keys]:
-    """For each of a source's features: the split it allows, the stem's reading, or else itself."""
-    fields = [_ABOUT_SPLIT.fullmatch(name) for name in names]
-    columns = (
-        [found[1] if found else "" for found in fields],
-        [found[2] or "" if found else "" for found in fields],
-        ["" if f or n.startswith(_SPELT) else n for n, f in zip(names, fields, strict=True)],
-    )
-    splits, readings, others = (string_keys(c) * (lengths_of(c) > 0) for c in columns)
-    return splits, readings, others
+        return side_by_side([keys.head, keys.tail, feature("split", keys.token, keys.pattern)])
 
 
 def _packed(keys: Keys) -> Keys:
     """The same rows of keys, with as few absent ones as can be."""
-    present = keys != 0
-    sizes = present.sum(axis=1)
-    packed = np.zeros((len(keys), sizes.max(initial=1)), np.uint64)
-    packed[np.arange(packed.shape[1]) < sizes[:, None]] = keys[present]
-    return packed
+    return padded(keys[keys != 0], np.count_nonzero(keys, axis=1))
 
 
 def token_marks(tokens: Sequence[str]) -> Keys:
     """What `context_features` needs of each neighbour."""
     letters = Letters([f" {token} " for token in tokens])
     ending = letters.suffix(2)
-    return np.column_stack(
-        [letters.whole(), letters.part(0, np.minimum(3, letters.lengths)), ending]
-    )
+    return side_by_side([letters.whole(), letters.part(0, np.minimum(3, letters.lengths)), ending])
 
 
 def context_features(
@@ -242,4 +251,4 @@ def context_features(
         for part in neighbours.take(rows, axis=0).T:
             columns.append(feature(name, marks, part[:, None]))
     columns.append(feature("earlier", marks, neighbours[earlier, :1]))
-    return np.column_stack(columns)
+    return side_by_side(columns)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ensemble.taggers.engine.keys import Index, Keys, feature, number_keys
+from ensemble.taggers.engine.keys import Index, Keys, feature, number_keys, side_by_side
 from ensemble.taggers.engine.table import Table, shorten
 from ensemble.taggers.segmenting.features import SplitKeys
 
@@ -10,7 +10,7 @@ _BINS = np.array([1, 2, 3, 5, 10, 30, 100])
 
 
 def _entries(keys: SplitKeys) -> Keys:
-    return np.column_stack(
+    return side_by_side(
         [
             feature("token", keys.token),
             feature("split", keys.token, keys.pattern),
@@ -54,7 +54,7 @@ def lexicon_features(
     token, split, stem, outlined, opening, closing = number_keys(np.digitize(found, _BINS)).T
     share = number_keys(np.where(found[:, 1] > 0, 1 + 8 * found[:, 1] // found[:, 0].clip(1), 0))
     tag = number_keys(tags.get(keys.stem)[:, 0] * (found[:, 2] > 0))
-    return np.column_stack(
+    return side_by_side(
         [
             feature("seen", token, share),
             feature("seen split", split, keys.outline),

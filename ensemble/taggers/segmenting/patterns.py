@@ -4,17 +4,24 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from difflib import SequenceMatcher
 from itertools import chain
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ensemble.taggers.engine.keys import Index, string_keys
+from ensemble.taggers.engine.keys import Index, lengths_of, string_keys
 
 Forms = tuple[str, ...]
+#: A split as the number of its head, its stem and the number of its tail.
+Option = tuple[int, str, int]
+#: A head or tail as its number, its length in the token, what it restores, and if it has clitics.
+_Match = tuple[int, int, str, bool]
 
 #: Longer tokens are not words, and stay whole.
 LONGEST_WORD = 60
 _LONGEST_RESPELLING = 3
+#: A pattern that is right for fewer of the tokens that it fits is taken for noise.
+_LEAST_SHARE = 0.005
 
 
 class Side(NamedTuple):
@@ -42,6 +49,13 @@ class Candidates(NamedTuple):
     stems: list[str]
     tails: Index
 
+    @classmethod
+    def of(cls, options: Sequence[Sequence[Option]]) -> "Candidates":
+        flat = list(chain.from_iterable(options))
+        heads, tails = (np.fromiter(map(itemgetter(at), flat), np.intp, len(flat)) for at in (0, 2))
+        owners = np.arange(len(options)).repeat(lengths_of(options))
+        return cls(owners, heads, list(map(itemgetter(1), flat)), tails)
+
 
 def explain(token: str, forms: Forms, as_clitic: Mapping[str, int]) -> Split:
     """Describe a segmentation. The stem is the segment that is least often part of a token."""
@@ -65,23 +79,13 @@ def explain(token: str, forms: Forms, as_clitic: Mapping[str, int]) -> Split:
 
 
 def learn_patterns(segmentations: Iterable[tuple[str, Forms]]) -> dict[str, Any]:
-    """The data of `Patterns`, from the distinct tokens that were split."""
-    pairs = sorted(segmentations)
+    """The data of `Patterns`, from the distinct tokens and their segments."""
+    everything = sorted(segmentations)
+    pairs = [(token, forms) for token, forms in everything if len(forms) > 1]
     as_clitic = Counter(chain.from_iterable(forms for _, forms in pairs))
     splits = [explain(token, forms, as_clitic) for token, forms in pairs]
-
-    def productive(sides: Iterable[Side]) -> list[Side]:
-        return sorted(
-            side
-            for side, count in Counter(sides).items()
-            if side != _BARE
-            and side.written
-            and len(side.restored) <= _LONGEST_RESPELLING
-            and (count > 1 or side.written == "".join(side.clitics))
-        )
-
-    heads = productive(split.head for split in splits)
-    tails = productive(split.tail for split in splits)
+    heads = _productive([split.head for split in splits], [token for token, _ in everything], 1)
+    tails = _productive([split.tail for split in splits], [token for token, _ in everything], -1)
     regular = Patterns(heads, tails, [])
     irregular = [
         (token, split.head.clitics, split.stem, split.tail.clitics)
@@ -91,16 +95,53 @@ def learn_patterns(segmentations: Iterable[tuple[str, Forms]]) -> dict[str, Any]
     return {"heads": heads, "tails": tails, "irregular": irregular}
 
 
+def _productive(sides: Sequence[Side], tokens: Sequence[str], step: int) -> list[Side]:
+    """The heads (step 1) or tails (step -1) that are worth trying on new tokens."""
+    sizes = {len(side.written) for side in sides}
+    fitting = Counter(
+        token[::step][:size] for token in tokens for size in sizes if size < len(token)
+    )
+    return sorted(
+        side
+        for side, count in Counter(sides).items()
+        if side.written
+        and len(side.restored) <= _LONGEST_RESPELLING
+        and (count > 1 or side.written == "".join(side.clitics))
+        and count >= _LEAST_SHARE * fitting[side.written[::step]]
+    )
+
+
 class _Sides:
     """The numbered heads or tails, and their keys."""
 
-    def __init__(self, sides: Iterable[Sequence[Any]]) -> None:
+    def __init__(self, sides: Iterable[Sequence[Any]], at_end: bool) -> None:
         self.all = [_BARE, *(Side(*side) for side in sides)]
-        self.by_letters: dict[str, list[tuple[int, int, str, bool]]] = {}
-        for number, side in enumerate(self.all[1:], 1):
-            option = (number, len(side.written), side.restored, bool(side.clitics))
-            self.by_letters.setdefault(side.written, []).append(option)
-        self.longest = max(map(len, self.by_letters), default=0)
+        self.longest = max(1, *(len(side.written) for side in self.all))
+        self._at_end = at_end
+        self._by_letters: dict[str, list[_Match]] = {}
+        for number, side in enumerate(self.all):
+            match = (number, len(side.written), side.restored, bool(side.clitics))
+            self._by_letters.setdefault(side.written, []).append(match)
+        # Each also lists the shorter ones within it, so one hit finds all that match.
+        own = self._by_letters
+        self._by_letters = {
+            letters: [
+                m
+                for size in range(len(letters) + 1)
+                for m in own.get(self._edge(letters, size), ())
+            ]
+            for letters in own
+        }
+
+    def _edge(self, letters: str, size: int) -> str:
+        return letters[len(letters) - size :] if self._at_end else letters[:size]
+
+    def matching(self, letters: str) -> list[_Match]:
+        """Those that fit a token with these letters at its edge."""
+        by_letters = self._by_letters
+        while letters not in by_letters:
+            letters = letters[1:] if self._at_end else letters[:-1]
+        return by_letters[letters]
 
     def add_irregular(self, clitics: Forms) -> int:
         self.all.append(Side("\0", clitics, ""))
@@ -126,8 +167,8 @@ class Patterns:
         tails: Iterable[Sequence[Any]],
         irregular: Iterable[tuple[str, Forms, str, Forms]],
     ) -> None:
-        self.heads, self.tails = _Sides(heads), _Sides(tails)
-        self._irregular: dict[str, list[tuple[int, str, int]]] = {}
+        self.heads, self.tails = _Sides(heads, at_end=False), _Sides(tails, at_end=True)
+        self._irregular: dict[str, list[Option]] = {}
         for token, before, stem, after in irregular:
             option = (self.heads.add_irregular(before), stem, self.tails.add_irregular(after))
             self._irregular.setdefault(token, []).append(option)
@@ -138,32 +179,27 @@ class Patterns:
         return (*self.heads.clitics[head], stem, *self.tails.clitics[tail])
 
     def segmentations(self, token: str) -> list[Forms]:
-        return [self.forms(*option) for option in self._options(token)]
+        return [self.forms(*option) for option in self.options(token)]
 
-    def candidates(self, tokens: Sequence[str], spellings: Mapping[int, list[str]]) -> Candidates:
-        """`spellings` has other ways to write some tokens, whose stems are candidates too."""
-        options = list(map(self._options, tokens))
-        for token, others in spellings.items():
-            own = options[token]
-            stems = {stem for _, stem, _ in own}
-            for other in others if len(own) > 1 else ():
-                if other[2:] != tokens[token][2:]:
-                    own += [option for option in self._options(other)[1:] if option[1] not in stems]
-        heads, stems, tails = zip(*chain.from_iterable(options), strict=True)
-        owners = np.arange(len(tokens)).repeat(list(map(len, options)))
-        return Candidates(owners, np.array(heads), list(stems), np.array(tails))
-
-    def _options(self, token: str) -> list[tuple[int, str, int]]:
+    def options(self, token: str) -> list[Option]:
+        """The token left whole, then its splits."""
         options, length = [(0, token, 0)], len(token)
-        if length > LONGEST_WORD or not token[:1].isalnum() or "@" in token or "/" in token:
-            return options + self._irregular.get(token, [])
-        heads, tails = [(0, 0, "", False)], [(0, 0, "", False)]
-        for size in range(1, min(length, self.heads.longest + 1)):
-            heads += self.heads.by_letters.get(token[:size], ())
-        for size in range(1, min(length, self.tails.longest + 1)):
-            tails += self.tails.by_letters.get(token[-size:], ())
-        for head, start, opening, has_proclitic in heads:
-            for tail, cut, closing, has_enclitic in tails:
-                if (has_proclitic or has_enclitic) and start + cut < length:
-                    options.append((head, opening + token[start : length - cut] + closing, tail))
-        return options + self._irregular.get(token, [])
+        if length <= LONGEST_WORD and token[:1].isalnum() and "@" not in token and "/" not in token:
+            tails = self.tails.matching(token[-self.tails.longest :])
+            for head, start, opening, has_proclitic in self.heads.matching(
+                token[: self.heads.longest]
+            ):
+                for tail, cut, closing, has_enclitic in tails:
+                    if (has_proclitic or has_enclitic) and start + cut < length:
+                        options.append(
+                            (head, opening + token[start : length - cut] + closing, tail)
+                        )
+        return options + self._irregular[token] if token in self._irregular else options
+
+    def add_respelt(self, options: list[Option], spellings: Iterable[str]) -> None:
+        """Add the splits of other spellings of a token. Heads already respell its start."""
+        token = options[0][1]
+        for other in spellings:
+            if other[2:] != token[2:]:
+                stems = {stem for _, stem, _ in options}
+                options += [option for option in self.options(other)[1:] if option[1] not in stems]

@@ -1,7 +1,7 @@
 """Gives segments that were found in plain spelling the letters and marks that the user wrote."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
@@ -83,7 +83,3 @@ def learn_spellings(sentences: Iterable[Sentence]) -> dict[str, str]:
                 if bare != form and not set(form) - set(bare) <= set(surface):
                     marked[form] += 1
     return {plain(form): form for form in sorted(marked) if 2 * marked[form] > uses[plain(form)]}
-
-
-def respelt(forms: Sequence[str], spellings: Mapping[str, str]) -> tuple[str, ...]:
-    return tuple([spellings.get(form, form) for form in forms])
