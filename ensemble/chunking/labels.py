@@ -35,7 +35,7 @@ def to_spans(labels: Iterable[str | None]) -> list[Span]:
 
 
 def to_labels(spans: Iterable[Span], length: int, scheme: Scheme = "iob") -> list[str]:
-    first, middle, last, only = _MARKS[scheme]
+    first, middle, last, only = tuple(_MARKS[scheme])
     labels = [OUTSIDE] * length
     for start, end, kind in spans:
         suffix = f"-{kind}" if kind else ""

@@ -16,7 +16,12 @@ _TYPE_OF_TAG = {
     **dict.fromkeys(("NOUN", "PROPN", "PRON", "NUM", "DET", "SYM", "X"), "NP"),
     **dict.fromkeys(("VERB", "AUX"), "VP"),
     **dict.fromkeys(("CCONJ", "CONJ"), "CONJP"),
-    **{"ADJ": "ADJP", "ADV": "ADVP", "ADP": "PP", "SCONJ": "SBAR", "PART": "PRT", "INTJ": "INTJ"},
+    "ADJ": "ADJP",
+    "ADV": "ADVP",
+    "ADP": "PP",
+    "SCONJ": "SBAR",
+    "PART": "PRT",
+    "INTJ": "INTJ",
 }
 
 
