@@ -5,14 +5,13 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
-from functools import cache
+from functools import cache, lru_cache
 from os import PathLike
 from typing import Any, Self
 
 from ensemble.arabic.spelling import plain
 from ensemble.component import Component
 from ensemble.errors import ConfigError, InputError, ModelError
-from ensemble.registry import unknown_name
 from ensemble.text import Sentence
 from ensemble_rules import DEFAULT_TEMPLATES, Rule, RuleError, RuleSet, Tagged, learn
 from ensemble_rules.ruleset import read_text
@@ -100,7 +99,13 @@ class Correction(Component):
         known = {tag for tags in targets for tag in tags}
         unknown = sorted({rule.new for rule in self.rules_} - known)
         if known and unknown:
-            logger.warning("%s gives tags that the gold lacks: %s", self.file, ", ".join(unknown))
+            _warn(f"{self.file} gives tags that the gold lacks: {', '.join(unknown)}")
+
+
+@lru_cache(64)
+def _warn(message: str) -> None:
+    """Say it once, though every fold fits again."""
+    logger.warning("%s", message)
 
 
 @contextmanager
@@ -127,7 +132,7 @@ def _read(path: str | PathLike[str], member: str | None) -> RuleSet:
         cause = f"it has rules for several members ({', '.join(names)}); choose one with `member`"
         raise InputError(cause, str(path))
     if member is not None and names and member not in names:
-        raise InputError(unknown_name("heading", member, names), str(path))
+        _warn(f"{path} has no rules under [{member}], only under: {', '.join(names)}")
     kept, wanted = [], True
     for line, heading in zip(lines, headings, strict=True):
         if heading:

@@ -5,12 +5,14 @@ from __future__ import annotations
 import logging
 import sys
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from ensemble.cli.options import AllowExternal, Output
+from ensemble.errors import ConfigError, ModelError
 
 if TYPE_CHECKING:
     from ensemble_rules import RuleSet
@@ -40,7 +42,6 @@ def command(
       ensemble rules news.ensemble --member stanford -o stanford.rules
     """
     from ensemble.atomic import replacing
-    from ensemble.errors import ConfigError
     from ensemble.registry import unknown_name
     from ensemble.storage.archive import load_component
 
@@ -66,10 +67,10 @@ def _rule_sets(part: object, path: tuple[str, ...] = ()) -> Iterator[tuple[str, 
     from ensemble.component import Component
 
     if isinstance(part, Component):
-        for name, correction in getattr(part, "corrections_", {}).items():
-            yield "/".join((*path, name)), correction.rules_
-        # What was fitted comes last, and so takes the place of its unfitted option.
-        for value in (*part.options().values(), *part.state().values()):
+        with suppress(ModelError):  # An untrained ensemble has no rules.
+            for name, correction in getattr(part, "corrections_", {}).items():
+                yield "/".join((*path, name)), correction.rules_
+        for value in list(vars(part).values()):
             yield from _rule_sets(value, path)
     elif isinstance(part, Mapping):
         for name, value in part.items():

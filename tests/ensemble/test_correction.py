@@ -45,12 +45,15 @@ def test_an_edited_file_is_recounted_and_saved_in_the_model(tmp_path, caplog):
     assert "# fixed 4, broke 0; mine" in str(loaded.rules_)
 
 
-def test_a_file_of_several_members(tmp_path):
+def test_a_file_of_several_members(tmp_path, caplog):
     file = tmp_path / "all.rules"
     file.write_text("VERB -> AUX\n[a]\nNOUN -> ADP\n[b]\nNOUN -> PROPN\n[c]\nNOUN ADP\n", "utf-8")
     correction = Correction(file=file, member="b").fit(OUTPUTS, TARGETS)
     assert correction.apply(OUTPUTS)[0].tags == ("AUX", "PROPN", "PROPN")
-    for member, message in ((None, "several members"), ("d", "unknown heading"), ("c", "line 7")):
+    correction = Correction(file=file, member="d").fit(OUTPUTS, TARGETS)
+    assert correction.apply(OUTPUTS)[0].tags == ("AUX", "NOUN", "NOUN")
+    assert "no rules under [d], only under: a, b, c" in caplog.text
+    for member, message in ((None, "several members"), ("c", "line 7")):
         with pytest.raises(InputError, match=message):
             Correction(file=file, member=member).fit(OUTPUTS, TARGETS)
 
