@@ -78,7 +78,7 @@ class FunctionTagger(Adapter):
                 spec = find_spec(module)
             except (ImportError, ValueError):
                 return None
-        return spec and (spec.origin or "")
+        return (spec.origin or "") if spec else None
 
     def missing(self) -> str | None:
         if not isinstance(self.function, str) or self._source() is not None:

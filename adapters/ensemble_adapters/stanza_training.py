@@ -1,10 +1,10 @@
 """The child process that trains Stanza's tokeniser, multiword expander and tagger."""
 
-import json
 import math
-import sys
 from pathlib import Path
 from typing import Any
+
+from ensemble_adapters.training import as_child
 
 _SHARED = {"lang": "xx", "shorthand": "xx_own", "save_dir": "."}
 _POS_BATCH = 16
@@ -115,4 +115,4 @@ def train(steps: int, hidden: int, segment: bool, seed: int, device: str) -> Non
 
 
 if __name__ == "__main__":
-    train(**json.loads(sys.argv[1]))
+    as_child(train)

@@ -1,9 +1,10 @@
 """Trains Stanza and UDPipe in a child process, since both print and change global state."""
 
 import json
+import signal
 import sys
 import tempfile
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from itertools import accumulate
 from pathlib import Path
@@ -50,6 +51,13 @@ def trained_by(
         command = [sys.executable, "-m", module, json.dumps(options)]
         Process(command, None, folder, variables=_REPEATABLE).execute()
         yield folder
+
+
+def as_child(train: Callable[..., None]) -> None:
+    """The other end of `trained_by`."""
+    if hasattr(signal, "SIGPIPE"):  # If the parent is killed, the next log line ends the child.
+        signal.signal(signal.SIGPIPE, signal.SIG_DFL)
+    train(**json.loads(sys.argv[1]))
 
 
 def _respelt(sentence: Sentence, spell: Speller, size: int) -> Iterator[Sentence]:

@@ -1,6 +1,5 @@
 """UDPipe 1: a model file, or a model trained on your gold."""
 
-import json
 import os
 import sys
 import tempfile
@@ -13,7 +12,7 @@ from ensemble.text import Sentence
 from ensemble_adapters.base import Adapter, FilePath, absent_file, require_positive
 from ensemble_adapters.pieces import MAX_WORDS, Split, Word, by_kind, tag_text, tag_words
 from ensemble_adapters.spellings import Spelling, speller
-from ensemble_adapters.training import trained_by
+from ensemble_adapters.training import as_child, trained_by
 
 _TRAINED = "model.udpipe"
 _TAGS_ONLY = ";".join(
@@ -159,4 +158,4 @@ def _train(tokeniser: str, tagger: str) -> None:
 
 
 if __name__ == "__main__":
-    _train(**json.loads(sys.argv[1]))
+    as_child(_train)

@@ -8,8 +8,20 @@ from ensemble.arabic.spelling import bare_alif, from_buckwalter, is_arabic, plai
 _PROCLITICS = {"prc3": "ques", "prc2": "conj", "prc1": "prep", "prc0": "neg"}
 _NOT_SPLIT = ("", "0", "na", "Al", "Al_det")
 _PRONOUNS = {
-    "1s": "ي", "1p": "نا", "2ms": "ك", "2fs": "ك", "2d": "كما", "2p": "كم", "2mp": "كم",
-    "2fp": "كن", "3ms": "ه", "3fs": "ها", "3d": "هما", "3p": "هم", "3mp": "هم", "3fp": "هن",
+    "1s": "ي",
+    "1p": "نا",
+    "2ms": "ك",
+    "2fs": "ك",
+    "2d": "كما",
+    "2p": "كم",
+    "2mp": "كم",
+    "2fp": "كن",
+    "3ms": "ه",
+    "3fs": "ها",
+    "3d": "هما",
+    "3p": "هم",
+    "3mp": "هم",
+    "3fp": "هن",
 }
 _LOOSE = str.maketrans("ىة", "يه")
 

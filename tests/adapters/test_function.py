@@ -1,0 +1,86 @@
+import re
+from pathlib import Path
+
+import pytest
+
+import ensemble
+from ensemble.configuration import load_config
+from ensemble.conformance import check_tagger
+from ensemble.errors import ConfigError, MemberError, ModelError, UnavailableError
+from ensemble_adapters import FunctionTagger
+
+
+@pytest.mark.parametrize(
+    ("function", "takes_text"),
+    [
+        (lambda words: ["N"] * len(words), False),
+        (lambda words: ((word, "N") for word in words), False),
+        (lambda text: [(word, "N") for word in text.split()], True),
+        (
+            lambda text: [[(part, "N") for part in (w[:1], w[1:]) if part] for w in text.split()],
+            True,
+        ),
+    ],
+)
+def test_each_shape_of_answer_conforms(function, takes_text, gold):
+    check_tagger(FunctionTagger(function, takes_text=takes_text), gold)
+
+
+@pytest.mark.parametrize(
+    ("function", "cause"),
+    [
+        (lambda _: ["NOUN", "PRON"], "2 tags for 1 segments"),
+        (lambda _: None, "returned None"),
+        (lambda _: [7], "returned 7"),
+        (lambda _: 1 / 0, "ZeroDivisionError"),
+    ],
+)
+def test_a_bad_answer_names_the_member_and_the_sentence(function, cause):
+    with pytest.raises(MemberError, match=f"'function'.*دفتر.*{cause}"):
+        FunctionTagger(function).tag_segments(["دفتر"])
+
+
+def test_invented_letters_are_flagged_and_the_text_is_kept():
+    answer = [[("و", "CCONJ"), ("باب", "NOUN"), ("ه", "PRON")]]
+    result = FunctionTagger(lambda _: answer, takes_text=True).tag("وبيته")
+    assert (result.surfaces, 1 in result.inexact) == (["وبيته"], True)
+
+
+def test_a_function_named_in_a_configuration(tmp_path):
+    source = tmp_path / "own_tagger.py"
+    source.write_text("def tag(words):\n    return ['X'] * len(words)\n")
+    config = tmp_path / "own.toml"
+    config.write_text('kind = "function"\nfunction = "own_tagger:tag"\nfolder = "."')
+    tagger = load_config(config)
+    check_tagger(tagger)
+    tagger.save(tmp_path / "model")
+    with pytest.raises(ModelError, match=r"own_tagger:tag.*allow-external"):
+        ensemble.load(tmp_path / "model")
+    before = tagger.fingerprint()
+    source.write_text("def tag(words):\n    return []\n")
+    assert tagger.fingerprint() != before
+
+
+def test_lambdas_share_no_cache_and_cannot_be_saved(tmp_path):
+    first, second = (FunctionTagger(lambda words, tag=tag: [tag]) for tag in "AB")
+    assert first.fingerprint() != second.fingerprint()
+    with pytest.raises(ModelError, match="no importable name"):
+        first.save(tmp_path / "model")
+
+
+def test_bad_names_are_explained():
+    with pytest.raises(ConfigError, match="module:function"):
+        FunctionTagger("no colon")
+    with pytest.raises(UnavailableError, match="was not found"):
+        FunctionTagger("absent_module:tag").tag("x")
+    with pytest.raises(UnavailableError, match="no attribute 'absent'"):
+        FunctionTagger("json:absent").tag("x")
+
+
+def test_the_adapter_in_the_manual_conforms():
+    page = (Path(__file__).parents[2] / "docs" / "adapters.md").read_text("utf-8")
+    code = re.search(r"## Writing an adapter.*?```python\n(.*?)```", page, re.S)[1]
+    names = {}
+    exec(code, names)
+    assert "check_tagger(" in code
+    assert names["tagger"].tag("The cat purrs").tags == ("DET", "NOUN", None)
