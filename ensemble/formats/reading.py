@@ -93,7 +93,7 @@ def _recognise(lines: Lines, options: Options) -> str:
     if conllu_reader.recognises(head):
         return "conllu"
     if jsonl.recognises(head):
-        return "jsonl"
+        return plugins.recognise(head) or "jsonl"  # A tool may have JSON of its own.
     name = _recognise_loose(lines, options)
     # Finding plug-ins takes time, so prose that is expected to be prose goes without.
     if name == "text" and options.expect == "text" and not head[0].startswith(("<", ";")):
