@@ -22,7 +22,6 @@ class NltkTagger(Adapter):
     kind = "nltk"
     library = ("nltk", "")
     trainable = True
-    keeps_offsets = True
     model_: dict[str, Any]
 
     def __init__(
