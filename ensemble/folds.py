@@ -6,7 +6,7 @@ import json
 import logging
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 from ensemble.combiners.held_out import HeldOut, contiguous_folds
 from ensemble.errors import EnsembleError, MemberError
@@ -65,13 +65,20 @@ class Fold:
     held: range
 
 
+class Timing(NamedTuple):
+    """Segments that a member really tagged, and how long it took once it had started."""
+
+    words: int = 0
+    seconds: float = 0.0
+
+
 @dataclass(frozen=True)
 class _Job:
     runner: Runner
     training: Sequence[Sentence] | None
     sentences: Sequence[Sentence]
 
-    def __call__(self) -> tuple[list[Sentence], int]:
+    def __call__(self) -> tuple[list[Sentence], int, Timing]:
         runner, training = self.runner, self.training
         if training is not None:
             member = copy.copy(runner.tagger)
@@ -82,10 +89,15 @@ class _Job:
             runner.warm_up = lambda: fitted(runner.name, member, training)
         before = runner.cached
         try:
-            output = [each for batch in batches(self.sentences) for each in runner.run(batch)]
+            # The first sentence bears the cost of starting, and is left out of the timing.
+            first = runner.run(self.sentences[:1])
+            started = runner.seconds
+            rest = [each for batch in batches(self.sentences[1:]) for each in runner.run(batch)]
         finally:
             runner.tagger.close()
-        return output, runner.cached - before
+        cached = runner.cached - before
+        timing = Timing(sum(len(each.forms) for each in rest), runner.seconds - started)
+        return first + rest, cached, Timing() if cached else timing
 
 
 def _digest(sentences: Sequence[Sentence]) -> str:
@@ -111,6 +123,7 @@ class Folds:
         jobs: int = 1,
     ) -> None:
         self.jobs = jobs
+        self.timings: dict[str, list[Timing]] = {}
         self.folds: list[Fold] = []
         held: list[Sentence] = []
         blocks: list[int] = []
@@ -153,9 +166,10 @@ class Folds:
         outputs: dict[str, list[Sentence]] = {name: [] for name in runners}
         cached = dict.fromkeys(runners, 0)
         for job in work:
-            output, from_cache = job() if job.training is None else next(done)
+            output, from_cache, timing = job() if job.training is None else next(done)
             outputs[job.runner.name] += output
             cached[job.runner.name] += from_cache
+            self.timings.setdefault(job.runner.name, []).append(timing)
         for name, count in cached.items():
             if count:
                 logger.info(

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import logging
 import os
+import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Literal
@@ -37,6 +38,8 @@ class Runner:
     #: How many sentences it has failed on, and how many the cache has answered.
     failures: int = 0
     cached: int = 0
+    #: The time that the member has spent answering.
+    seconds: float = 0.0
     _errors: list[MemberError] = field(default_factory=list)
 
     def run(self, sentences: Sequence[Sentence]) -> list[Sentence]:
@@ -93,7 +96,9 @@ class Runner:
             self.warm_up()
             self.warm_up = None
         try:
+            start = time.perf_counter()
             answers: list[Sentence | None] = list(self.tagger.predict(questions))
+            self.seconds += time.perf_counter() - start
             if len(answers) != len(questions):
                 raise MemberError(f"it returned {len(answers)} sentences for {len(questions)}")
             if not all(isinstance(answer, Sentence) for answer in answers):
@@ -148,9 +153,12 @@ def cache_entry(tagger: Tagger) -> tuple[OutputCache, str] | None:
 
     Nor has a class without a kind of its own, since nothing tells when its code changes.
     """
-    if os.environ.get(NO_CACHE):
-        return None
-    if tagger.keeps_offsets or not tagger.worth_caching or not vars(type(tagger)).get("kind"):
+    return None if tagger.keeps_offsets or not tagger.worth_caching else cache_place(tagger)
+
+
+def cache_place(tagger: Tagger) -> tuple[OutputCache, str] | None:
+    """The same, however quick the member is."""
+    if os.environ.get(NO_CACHE) or not vars(type(tagger)).get("kind"):
         return None
     from ensemble.cache import OutputCache
 
