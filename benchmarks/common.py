@@ -13,7 +13,7 @@ WORK = Path(__file__).resolve().parents[1] / "build" / "benchmarks"
 WORK.mkdir(parents=True, exist_ok=True)
 
 
-def _with_dummy_tree(conllu):
+def with_dummy_tree(conllu):
     lines = []
     for line in conllu.split("\n"):
         cells = line.split("\t")
@@ -29,7 +29,7 @@ def official_scores(gold_conllu, system_conllu):
     from udtools import udeval
 
     gold, system = (
-        udeval.load_conllu(_with_dummy_tree(text), name, {})
+        udeval.load_conllu(with_dummy_tree(text), name, {})
         for name, text in (("gold", gold_conllu), ("system", system_conllu))
     )
     scores = udeval.evaluate(gold, system)

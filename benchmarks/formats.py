@@ -7,7 +7,7 @@ import tracemalloc
 from collections import deque
 from dataclasses import replace
 
-from common import DATA, _with_dummy_tree, cpu_timer, print_table
+from common import DATA, with_dummy_tree, cpu_timer, print_table
 
 from ensemble.formats import read, write
 from ensemble.text import Sentence
@@ -46,7 +46,7 @@ def speeds(gold):
     words = sum(len(sentence.forms) for sentence in gold)
     tagged = as_tagger_output(gold)
     retagged = [replace(new, rows=old.rows) for new, old in zip(tagged, gold, strict=True)]
-    tree = _with_dummy_tree(written(gold, "conllu").decode()).getvalue()
+    tree = with_dummy_tree(written(gold, "conllu").decode()).getvalue()
     peer = seconds(lambda: udeval.load_conllu(io.StringIO(tree), "gold", {}), repeats=1)
     times = {"read CoNLL-U with udtools' scorer": peer}
     times["write CoNLL-U into the rows read"] = seconds(lambda: written(retagged, "conllu"))

@@ -6,6 +6,7 @@ from ensemble.lazy import lazy_exports
 
 if TYPE_CHECKING:
     from ensemble.arabic.embedded import default_model
+    from ensemble.comparison import compare
     from ensemble.configuration import load_config, preset
     from ensemble.conformance import check_tagger
     from ensemble.correction import Correction
@@ -30,6 +31,7 @@ __all__ = [
     "Token",
     "check_tagger",
     "combine",
+    "compare",
     "default_model",
     "evaluate",
     "load",
@@ -58,6 +60,7 @@ __getattr__ = lazy_exports(
         "Token": "text",
         "check_tagger": "conformance",
         "combine": "outputs",
+        "compare": "comparison",
         "default_model": "arabic.embedded",
         "evaluate": "evaluation",
         "load": "storage",

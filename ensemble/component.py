@@ -2,7 +2,7 @@
 
 import inspect
 from collections.abc import Mapping
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 
 from ensemble.errors import ModelError
 
@@ -31,6 +31,10 @@ class Component:
     def options(self) -> dict[str, Any]:
         """The constructor's arguments."""
         return {name: getattr(self, name) for name in inspect.signature(type(self)).parameters}
+
+    def with_options(self, **changes: Any) -> Self:
+        """A new part like this one but for some options."""
+        return type(self)(**(self.options() | changes))
 
     def state(self) -> dict[str, Any]:
         """What was learned. Override with `restore` when that is not plain data."""

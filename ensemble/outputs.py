@@ -62,17 +62,26 @@ def combine(
 
     `gold` may cover any part of the text. Without it, tags are mapped to `tagset`.
     """
+    openers = openers_of(outputs)
+    plan = plan_for(list(openers), strategy, Correction() if rules else None, maps, tagset)
+    combination, batches = fit_outputs(openers, plan, gold, text)
+    return (sentence for batch in batches for sentence in decide(combination, batch, explain))
+
+
+def openers_of(
+    outputs: Sequence[FilePath] | Mapping[str, FilePath | Sequence[Sentence]],
+) -> dict[str, Opener]:
     if isinstance(outputs, str | PathLike):
         raise TypeError("expected several outputs; put the path in a list")
     if not isinstance(outputs, Mapping):
         outputs = dict(zip(member_names(outputs), outputs, strict=True))
     openers: dict[str, Opener] = {}
     for name, output in outputs.items():
-        is_path = isinstance(output, str | PathLike)
-        openers[name] = partial(read, output, expect="tagged") if is_path else list(output).copy
-    plan = plan_for(list(openers), strategy, Correction() if rules else None, maps, tagset)
-    combination, batches = fit_outputs(openers, plan, gold, text)
-    return (sentence for batch in batches for sentence in decide(combination, batch, explain))
+        if isinstance(output, str | PathLike):
+            openers[name] = partial(read, output, expect="tagged")
+        else:
+            openers[name] = list(output).copy
+    return openers
 
 
 def plan_for(
@@ -90,7 +99,7 @@ def plan_for(
         if name not in names:
             raise ConfigError(unknown_name("member", name, names))
     corrections = {
-        name: Correction(**rules.options() | {"member": name}) for name in names if rules
+        name: rules.with_options(member=name) for name in names if rules
     }
     return Plan(names, strategy, corrections, maps or {}, {}, tagset)
 

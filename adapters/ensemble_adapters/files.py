@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ensemble.alignment.folding import differ_in_script
+from ensemble.alignment.given import segments_as_text
 from ensemble.alignment.search import OutputIndex
 from ensemble.alignment.stream import sample_words
 from ensemble.errors import MemberError
@@ -77,7 +78,11 @@ class FileTagger(Tagger):
                 self._indexes[transliterated] = OutputIndex(own, transliterated)
             index = self._indexes[transliterated]
             tokens = index.find_anywhere(sentence)
-            if answer := tokens and index.aligned(sentence, tokens):
+            if not tokens:
+                continue
+            # Output for given segments is best matched with those, since they restore letters.
+            by_segments = sentence.forms and index.has_segments(tokens, sentence)
+            if answer := index.aligned(segments_as_text(sentence) if by_segments else sentence, tokens):
                 return answer
         raise MemberError(f"it is not in {', '.join(map(str, self._paths))}")
 

@@ -6,7 +6,7 @@ from functools import lru_cache
 
 import regex
 
-from ensemble.arabic.spelling import INTERCHANGEABLE, from_buckwalter, is_arabic
+from ensemble.arabic.spelling import INTERCHANGEABLE, from_buckwalter, is_arabic, to_buckwalter
 
 _ESCAPES = {
     **dict(zip(("-LRB-", "-RRB-", "-LSB-", "-RSB-", "-LCB-", "-RCB-"), "()[]{}", strict=True)),
@@ -23,7 +23,7 @@ _ESCAPES = {
 _ESCAPE = regex.compile("|".join(map(regex.escape, _ESCAPES)))
 _IGNORED = regex.compile(r"[\s\p{Mn}\p{Cf}]+")
 _PUNCTUATION = str.maketrans(
-    {**dict.fromkeys('"“”„«»', "''"), **dict.fromkeys("`‘’", "'"), **dict.fromkeys("‐‑–—", "-")}
+    {**dict.fromkeys('"“”„«»', "''"), **dict.fromkeys("`‘’", "'"), **dict.fromkeys("‐‑–—_", "-")}
 )
 _CLITIC_MARKERS = "+#-_"
 
@@ -55,7 +55,8 @@ def letters(text: str, transliterated: bool = False) -> str:
 
 def fold(text: str, transliterated: bool = False) -> str:
     """The skeleton, or the text itself when it has none."""
-    return letters(text, transliterated) or text
+    # Tools write a tatweel that stands alone as a dash, or in Buckwalter as an underscore.
+    return letters(text, transliterated) or to_buckwalter(text).replace("_", "-")
 
 
 @lru_cache(maxsize=1 << 17)

@@ -4,7 +4,7 @@ from bisect import bisect_left
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import accumulate, groupby
 
-from rapidfuzz.distance import Levenshtein
+from rapidfuzz.distance import LCSseq, Levenshtein
 
 from ensemble.alignment.folding import PIECE, differ_in_script, letters
 from ensemble.alignment.placing import as_placed, assemble
@@ -42,6 +42,8 @@ class OutputIndex:
         """The tokens that stand for a sentence. `after` is where the one before it ended."""
         parts = [self._skeleton(piece) for piece in PIECE.findall(sentence.text)]
         wanted = "".join(parts)
+        if after is not None and wanted and self.text.startswith(wanted, self.offsets[after]):
+            return self._tokens(self.offsets[after], self.offsets[after] + len(wanted))
         by_forms = "".join(map(self._skeleton, sentence.forms))
         for key in (wanted, by_forms) if by_forms else (wanted,):
             if places := self.whole.get(key):
@@ -54,7 +56,24 @@ class OutputIndex:
                 return self._tokens(guess, guess + len(wanted))
         near = (self._near(wanted, guess) for guess in guesses[:_MOST_PLACES])
         best = min((found for found in near if found), default=None)
-        return self._tokens(*best[1:]) if best else None
+        return self._tokens(*best[1:]) if best else self._similar_sentence(wanted, guesses)
+
+    def _similar_sentence(self, wanted: str, guesses: list[int]) -> range | None:
+        """A whole sentence of the output that has all of this one and a few words more."""
+        for guess in guesses[:_MOST_PLACES] if len(wanted) >= _KEY_LETTERS else ():
+            token = bisect_left(self.offsets, min(guess + len(wanted) // 2, len(self.text)))
+            number = min(bisect_left(self.firsts, token + 1), len(self.sentences)) - 1
+            first, stop = self.firsts[number : number + 2]
+            found = self.text[self.offsets[first] : self.offsets[stop]]
+            if len(found) < 1.5 * len(wanted) and LCSseq.similarity(wanted, found) == len(wanted):
+                return range(first, stop)
+        return None
+
+    def has_segments(self, tokens: range, sentence: Sentence) -> bool:
+        """Whether the tokens at a place are the sentence's segments, one for one."""
+        letters_there = self.text[self.offsets[tokens.start] : self.offsets[tokens.stop]]
+        same_letters = letters_there == "".join(map(self._skeleton, sentence.forms))
+        return same_letters and len(tokens) >= len(sentence.forms)
 
     def find_anywhere(self, sentence: Sentence) -> range | None:
         """Like `find`, but a sentence too short to be sure of is taken where it first occurs."""
@@ -134,10 +153,10 @@ def locate(gold: Sequence[Sentence], output: Iterable[Sentence]) -> list[Sentenc
     missing = [number for number, sentence in enumerate(gold) if sentence.text.strip()]
     for block in _overlapping_blocks(output):
         index = OutputIndex(block, differ_in_script(sample_words(gold), sample_words(block)))
-        ends = {-1: 0}
+        after = 0
         for number in missing:
-            if tokens := index.find(gold[number], ends.get(number - 1)):
-                found[number], ends[number] = index.aligned(gold[number], tokens), tokens.stop
+            if tokens := index.find(gold[number], after):
+                found[number], after = index.aligned(gold[number], tokens), tokens.stop
         missing = [number for number in missing if found[number] is None]
         if not missing:
             break

@@ -58,7 +58,7 @@ def command(
         if not isinstance(tagger, Ensemble):
             raise typer.BadParameter("--strategy needs a configuration with members")
         with common.as_bad_usage():
-            tagger = Ensemble(**tagger.options() | {"strategy": strategy})
+            tagger = tagger.with_options(strategy=strategy)
     common.check_writable(output)
     common.turn_cache_off(no_cache)
     for path in unlabelled or ():

@@ -15,4 +15,4 @@ class Average(ScoringStrategy):
         total = np.zeros((len(ballots), len(ballots.labels)))
         for member in range(len(ballots.members)):
             total += ballots.beliefs(member)
-        return total / np.maximum((ballots.votes >= 0).sum(axis=1, keepdims=True), 1)
+        return np.asarray(total / np.maximum((ballots.votes >= 0).sum(axis=1, keepdims=True), 1))

@@ -72,7 +72,7 @@ class Strategy(Component, ABC):
             return (votes != NONE).astype(np.float64)
         size = self.precisions_.shape[1]
         table = np.column_stack([self.precisions_, self.accuracies_, 0 * self.accuracies_])
-        return table[np.arange(votes.shape[1]), np.minimum(votes, size)]
+        return np.asarray(table[np.arange(votes.shape[1]), np.minimum(votes, size)])
 
     def top_voted(self, ballots: Ballots, tally: Floats) -> Ints:
         """The proposed label with the highest tally."""

@@ -1,6 +1,7 @@
 """Reliabilities from agreement alone (Dawid and Skene 1979), with near copies discounted."""
 
 from collections.abc import Sequence
+from itertools import combinations
 from typing import Self
 
 import numpy as np
@@ -14,10 +15,11 @@ _ROUNDS = 10
 _PRIOR_SEGMENTS = 1000.0
 
 
-def independence(votes: Ints, counts: Floats) -> Floats:
-    """For each member, 1 over the number of members that say what it says.
+def independence(votes: Ints, counts: Ints) -> Floats:
+    """Each member's share of a vote. A group of near copies has one vote between them.
 
-    Two members are copies as far as they disagree less than the most unlike third parties do.
+    Such a group disagrees within itself less than half as often as with any outsider. At least
+    three groups are left, since agreement cannot tell which of two is the better.
     """
     members = votes.shape[1]
     distance = np.zeros((members, members))
@@ -25,12 +27,26 @@ def independence(votes: Ints, counts: Floats) -> Floats:
         both = ((votes != NONE) & (votes[:, [member]] != NONE)) * counts[:, None]
         differ = (both * (votes != votes[:, [member]])).sum(axis=0)
         distance[member] = (differ + 1e-9) / (both.sum(axis=0) + 1e-9)
-    np.fill_diagonal(distance, 0)
-    # The scale is each member's distance to the nearest of those that are clearly not its copies.
-    far = np.where(distance > 0.25 * distance.max(axis=1, keepdims=True), distance, np.inf)
-    scale = np.minimum(far.min(axis=1), far.min(axis=1)[:, None])
-    likeness = np.clip(1 - distance / scale, 0, 1)
-    return np.asarray(1 / likeness.sum(axis=1))
+
+    def apart(pair: tuple[list[int], list[int]]) -> float:
+        return float(distance[np.ix_(*pair)].mean())
+
+    shares, groups = np.ones(members), [[member] for member in range(members)]
+    while len(groups) > 3:
+        nearest = min(combinations(groups, 2), key=apart)
+        merged = [*nearest[0], *nearest[1]]
+        groups = [group for group in groups if group not in nearest]
+        if 2 * apart(nearest) < min(apart((merged, group)) for group in groups):
+            shares[merged] /= shares[merged].sum()
+        groups.append(merged)
+    return shares
+
+
+def _direct_votes(ballots: Ballots, size: int) -> Ints:
+    """The votes of members that have the very segment; the others' only where there are none."""
+    votes = fitted_votes(ballots, size)
+    direct = np.where(ballots.same, votes, NONE)
+    return np.where((direct != NONE).any(axis=1, keepdims=True), direct, votes)
 
 
 class DawidSkene(ScoringStrategy):
@@ -44,7 +60,7 @@ class DawidSkene(ScoringStrategy):
 
     def fit(self, ballots: Ballots, gold: Ints) -> Self:
         size = len(ballots.labels)
-        votes, counts = np.unique(ballots.votes, axis=0, return_counts=True)
+        votes, counts = np.unique(_direct_votes(ballots, size), axis=0, return_counts=True)
         weights = independence(votes, counts)
         cast = np.eye(size + 1, size)[votes]
         belief = (cast * weights[:, None]).sum(axis=1)
@@ -76,7 +92,7 @@ class DawidSkene(ScoringStrategy):
 
     def probabilities(self, ballots: Ballots) -> Floats:
         self.require_fitted("evidence_")
-        return self._posterior(fitted_votes(ballots, len(self.log_prior_)))
+        return self._posterior(_direct_votes(ballots, len(self.log_prior_)))
 
 
 def segmentation_weights(contests: Sequence[Contest], members: int, tokens: int) -> Floats:

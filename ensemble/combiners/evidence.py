@@ -3,7 +3,7 @@
 import zlib
 from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache
-from itertools import chain, combinations
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -17,7 +17,6 @@ Keys = NDArray[np.uint64]
 
 #: A probability below this says nothing, which keeps the evidence sparse.
 _SCORE_FLOOR = 0.001
-_PAIRED_MEMBERS = 8
 #: The key of a feature that a row does not have.
 ABSENT = np.uint64(0)
 
@@ -46,6 +45,12 @@ def supports(ballots: Ballots, size: int) -> Iterator[Support]:
         unseen = totals[support.rows] == 0
         yield Support(*(column[unseen] for column in support))
 
+    # All the members as one, so that a member's own weight is only its departure from the rest.
+    members = range(len(ballots.members))
+    pooled = sum((ballots.beliefs(member)[:, :size] for member in members), np.float32(0))
+    mean = cells(np.asarray(pooled) / len(members), lambda shares: shares, _SCORE_FLOOR)
+    yield mean._replace(values=mean.values * 10)
+    yield mean._replace(values=np.log(mean.values / _SCORE_FLOOR))
     for member, scores in enumerate(ballots.scores):
         voted = votes[:, member] != NONE
         for wanted in (voted, voted & ~ballots.same[:, member]):
@@ -109,7 +114,6 @@ def contexts(ballots: Ballots, size: int, plurality: Ints) -> list[Keys]:
     templates: list[Sequence[Ints]] = [
         [np.zeros(len(ballots), np.int64)],
         *([votes[:, member]] for member in members),
-        *([votes[:, a], votes[:, b]] for a, b in combinations(members[:_PAIRED_MEMBERS], 2)),
         [tag, unanimous],
         [tag, familiarity],
         [tag, np.minimum(inside, 2), np.minimum(after, 2)],

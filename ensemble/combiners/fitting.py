@@ -72,7 +72,7 @@ def fit_with_gold(
     names = contenders(plan.voters) if plan.strategy == AUTO else [plan.strategy]
     strategies = [parse(name, plan.voters) for name in names]
     split_trial = SegmentationTrial(held, splitters) if splitters else None
-    segmentation = split_trial and fit_segmentation(split_trial, plan)
+    segmentation = fit_segmentation(split_trial, plan) if split_trial else None
     sentences = segmentation.sentences if segmentation else [item.untagged() for item in held.gold]
     everyone = {**splitters, **tag_segments(sentences)}
     choice, outputs = map_and_correct(plan, held, {name: everyone[name] for name in plan.voters})

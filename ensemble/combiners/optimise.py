@@ -1,34 +1,42 @@
-"""Fits the log-linear models of the combiners."""
+"""Fits the log-linear rankers that choose among candidate tags and segmentations."""
 
-from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
-from ensemble.combiners.ballots import Floats
+from ensemble.combiners.ballots import Flags, Floats, Ints
+
+_STEPS = 70
 
 
-def minimise(
-    loss: Callable[[Floats], tuple[float, Floats]],
-    penalties: Floats,
-    curvature: Floats,
-    steps: int = 80,
-) -> Floats:
-    """The parameters that minimise a loss plus an L2 penalty on each, by L-BFGS."""
+def fit_ranker(design: Any, sizes: Ints, best: Flags, stakes: Floats, penalties: Floats) -> Floats:
+    """The weights under which each group's `best` candidates are likeliest, by L-BFGS.
+
+    `design` is sparse, with a row for each candidate; `sizes` and `stakes` have one item for each
+    group; `penalties` has the L2 penalty of each weight.
+    """
     from scipy.optimize import minimize
     from threadpoolctl import threadpool_limits
 
-    scale = 1 / np.sqrt(curvature + penalties)
+    if not len(sizes):
+        return np.zeros(len(penalties), np.float32)
+    groups = np.repeat(np.arange(len(sizes)), sizes)
+    firsts = np.cumsum(sizes) - sizes
+    # Scaling by a rough curvature makes the search converge much sooner.
+    scale = 1 / np.sqrt(design.power(2).T @ (0.02 * stakes[groups]) + penalties)
 
     def objective(point: Floats) -> tuple[float, Floats]:
-        parameters = (point * scale).astype(np.float32)
-        value, gradient = loss(parameters)
-        pull = penalties * parameters
-        value += float((pull * parameters).sum(dtype=np.float64)) / 2
-        return value, ((gradient + pull) * scale).astype(np.float64)
+        weights = point * scale
+        logits = design @ weights.astype(np.float32)
+        odds = np.exp(logits - np.maximum.reduceat(logits, firsts)[groups]).astype(float) + 1e-30
+        total, good = np.bincount(groups, odds), np.bincount(groups, odds * best)
+        slope = odds * ((stakes / total)[groups] - best * (stakes / good)[groups])
+        loss = (stakes * np.log(total / good)).sum() + (penalties * weights**2).sum() / 2
+        return float(loss), (design.T @ slope.astype(np.float32) + penalties * weights) * scale
 
     # Threads would change the order of sums, and with it the model.
     with threadpool_limits(1):
-        options = {"maxiter": steps, "maxcor": 5, "ftol": 1e-5}
+        options = {"maxiter": _STEPS, "maxcor": 6, "ftol": 1e-5}
         start = np.zeros(len(scale))
         found = minimize(objective, start, jac=True, method="L-BFGS-B", options=options)
     return np.asarray(found.x * scale, np.float32)

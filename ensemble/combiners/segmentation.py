@@ -12,7 +12,7 @@ from ensemble.combiners.ballots import Floats
 from ensemble.combiners.calibration import Calibration
 from ensemble.combiners.contests import Contest, Win, contests, settle
 from ensemble.combiners.lexicon import Lexicon
-from ensemble.combiners.optimise import minimise
+from ensemble.combiners.optimise import fit_ranker
 from ensemble.combiners.split_features import Features, appearance, backing
 from ensemble.component import Component
 from ensemble.text import Sentence
@@ -74,23 +74,12 @@ class SegmentationChoice(Component):
             )
         )
         sizes = np.array([len(merit) for _, merit in telling])
-        firsts = np.cumsum(sizes) - sizes
         best = np.array([value == max(merit) for _, merit in telling for value in merit])
         # A choice between spellings of one cut matters less than one between cuts.
         stakes = np.array([min(max(merit) - min(merit), 1.0) for _, merit in telling])
-
-        def loss(parameters: Floats) -> tuple[float, Floats]:
-            logits = (matrix @ parameters).astype(np.float64)
-            odds = np.exp(logits - np.repeat(np.maximum.reduceat(logits, firsts), sizes)) + 1e-30
-            total, good = np.add.reduceat(odds, firsts), np.add.reduceat(odds * best, firsts)
-            slope = odds / np.repeat(total, sizes) - odds * best / np.repeat(good, sizes)
-            return float((stakes * np.log(total / good)).sum()), matrix.T @ (
-                slope * np.repeat(stakes, sizes)
-            )
-
         backed = np.array([name.startswith(("cut ", "forms ", "tokens ")) for name in index])
         penalties = np.where(backed, _BACKING_PENALTY, _APPEARANCE_PENALTY)
-        weights = minimise(loss, penalties, matrix.power(2).T @ np.full(len(rows), 0.05))
+        weights = fit_ranker(matrix, sizes, best, stakes, penalties)
         pairs = zip(index, weights.tolist(), strict=True)
         self.weights_ = {name: round(weight, 4) for name, weight in pairs if abs(weight) >= 1e-3}
         return self
@@ -136,7 +125,7 @@ class SegmentationChoice(Component):
     def _reasons(
         self, sentence: Sentence, wins: Sequence[Win], names: Sequence[str]
     ) -> tuple[str, ...]:
-        reasons = {}
+        reasons: dict[int, str] = {}
         for contest, winner, _ in wins:
             if len(contest.candidates) > 1:
                 listed = [

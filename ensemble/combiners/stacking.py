@@ -1,17 +1,18 @@
 """Stacking: a log-linear model over what the members said and where they said it."""
 
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
-from ensemble.combiners.ballots import NONE, Ballots, Floats, Ints
+from ensemble.combiners.ballots import NONE, Ballots, Flags, Floats, Ints
 from ensemble.combiners.base import ScoringStrategy, softmax
 from ensemble.combiners.evidence import ABSENT, Keys, Support, contexts, supports
-from ensemble.combiners.optimise import minimise
+from ensemble.combiners.optimise import fit_ranker
 
 #: Rows that every member had right teach little, so only about so many are kept, and reweighted.
-_EASY_ROWS = 25_000
-_SUPPORT_PENALTY = 0.1
+_EASY_ROWS = 15_000
+_SUPPORT_PENALTY = 3.0
+_CONFUSABLE = 5
 _SMALLEST_WEIGHT = 0.004
 
 
@@ -27,73 +28,59 @@ class Stacking(ScoringStrategy):
     needs_lexicon = True
 
     support_weights_: Floats
+    confusable_: Flags
     keys_: Keys
     #: A row for each key, and one of zeros for keys that were not learned.
     weights_: Floats
 
-    def __init__(self, penalty: float = 5.0) -> None:
+    def __init__(self, penalty: float = 30.0) -> None:
         self.penalty = penalty
 
-    def _evidence(self, ballots: Ballots) -> tuple[list[Support], list[Keys]]:
+    def _evidence(self, ballots: Ballots) -> tuple[list[Support], list[Keys], Ints]:
         size = self.precisions_.shape[1]
 
-        def gather() -> tuple[list[Support], list[Keys]]:
+        def gather() -> tuple[list[Support], list[Keys], Ints]:
             plurality = self.top_voted(ballots, ballots.tally())
-            return list(supports(ballots, size)), contexts(ballots, size, plurality)
+            return list(supports(ballots, size)), contexts(ballots, size, plurality), plurality
 
         return ballots.memo(f"evidence {self.ranking(ballots)}", gather)
 
-    def fit(self, ballots: Ballots, gold: Ints) -> Self:
-        from scipy.sparse import csr_matrix
+    def _candidates(self, ballots: Ballots) -> Flags:
+        """The labels that have some support, or that the most voted one is often mistaken for."""
+        support, _, plurality = self._evidence(ballots)
+        allowed = self.confusable_[np.minimum(plurality, len(self.confusable_) - 1)]
+        for rows, labels, _ in support:
+            allowed[rows, labels] = True
+        return np.asarray(allowed)
 
+    def fit(self, ballots: Ballots, gold: Ints) -> Self:
         super().fit(ballots, gold)
         size = len(ballots.labels)
-        support, context = self._evidence(ballots)
-        rows, importance = _training_rows(ballots, gold)
-        renumbered = np.full(len(ballots), NONE)
-        renumbered[rows] = np.arange(len(rows))
-        at, labels, values = (np.concatenate(column) for column in zip(*support, strict=True))
-        measures = np.repeat(np.arange(len(support)), [len(item.rows) for item in support])
-        kept = renumbered[at] != NONE
-        cells = renumbered[at[kept]] * size + labels[kept]
-        shared = csr_matrix(
-            (values[kept].astype(np.float32), (cells, measures[kept])),
-            (len(rows) * size, len(support)),
-        )
-        keys, features, counts = np.unique(
-            np.column_stack([column[rows] for column in context]).ravel(),
-            return_inverse=True,
-            return_counts=True,
-        )
-        useful = np.flatnonzero((counts > 1) & (keys != ABSENT))
-        starts = np.arange(0, len(features) + 1, len(context))
-        local = csr_matrix((np.ones(len(features), np.float32), features, starts))[:, useful]
-        truth = np.arange(len(rows)), gold[rows]
-
-        def loss(parameters: Floats) -> tuple[float, Floats]:
-            common, own = parameters[: len(support)], parameters[len(support) :].reshape(-1, size)
-            shares = softmax(local @ own + (shared @ common).reshape(-1, size))
-            value = -(importance * np.log(shares[truth] + 1e-30)).sum(dtype=np.float64)
-            shares[truth] -= 1
-            shares *= importance[:, None]
-            return float(value), np.concatenate(
-                [shared.T @ shares.ravel(), (local.T @ shares).ravel()]
-            )
-
-        penalties = np.full(len(support) + len(useful) * size, self.penalty, np.float32)
+        support, context, plurality = self._evidence(ballots)
+        self.confusable_ = _confusable(plurality, gold, size)
+        candidates = self._candidates(ballots)
+        reachable = np.where(candidates[np.arange(len(gold)), gold], gold, NONE)
+        rows, importance = _training_rows(ballots, reachable)
+        places, labels = np.nonzero(candidates[rows])
+        cells = np.full(candidates.shape, NONE)
+        cells[rows[places], labels] = np.arange(len(places))
+        keys, features = np.unique(np.column_stack(context)[rows].ravel(), return_inverse=True)
+        pairs = features.reshape(len(rows), len(context))[places] * size + labels[:, None]
+        right = labels == gold[rows[places]]
+        # A weight is learned only for a label that the feature was seen with, as gold or as vote.
+        wanted = np.zeros((len(keys), size), np.bool_)
+        wanted.flat[pairs[right | (labels == plurality[rows[places]])]] = True
+        wanted[(np.bincount(features) < 2) | (keys == ABSENT)] = False
+        penalties = np.full(len(support) + wanted.sum(), self.penalty, np.float32)
         penalties[: len(support)] = _SUPPORT_PENALTY
-        # A rough curvature for each parameter, which makes the search converge much sooner.
-        doubt = np.where((ballots.votes[rows] == truth[1][:, None]).all(axis=1), 0.01, 0.1)
-        doubt = (doubt * importance).astype(np.float32)
-        curvature = np.concatenate(
-            [shared.power(2).T @ np.repeat(doubt, size), np.repeat(local.T @ doubt, size) / 3]
-        )
-        parameters = minimise(loss, penalties, curvature)
-        own = parameters[len(support) :].reshape(-1, size)
+        design = _design(support, cells, pairs, wanted)
+        parameters = fit_ranker(design, np.bincount(places), right, importance, penalties)
+        own = np.zeros(wanted.shape, np.float32)
+        own[wanted] = parameters[len(support) :]
         own[np.abs(own) < _SMALLEST_WEIGHT] = 0
         learned = own.any(axis=1)
         self.support_weights_ = parameters[: len(support)]
-        self.keys_ = keys[useful][learned]
+        self.keys_ = keys[learned]
         self.weights_ = np.vstack([own[learned], np.zeros(size)]).astype(np.float16)
         self._table = self.weights_.astype(np.float32)
         return self
@@ -101,14 +88,44 @@ class Stacking(ScoringStrategy):
     def probabilities(self, ballots: Ballots) -> Floats:
         if not hasattr(self, "_table"):
             self._table = self.weights_.astype(np.float32)
-        support, context = self._evidence(ballots)
-        logits = np.zeros((len(ballots), self._table.shape[1]), np.float32)
+        support, context, _ = self._evidence(ballots)
+        logits = np.where(self._candidates(ballots), np.float32(0), np.float32(-1e4))
         for (rows, labels, values), weight in zip(support, self.support_weights_, strict=True):
             logits[rows, labels] += values.astype(np.float32) * weight
-        for column in context if len(self.keys_) else ():
-            at = np.minimum(np.searchsorted(self.keys_, column), len(self.keys_) - 1)
-            logits += self._table.take(np.where(self.keys_[at] == column, at, -1), axis=0)
+        for distinct, rows in ballots.memo(f"distinct {id(context)}", lambda: _distinct(context)):
+            at = np.searchsorted(self.keys_, distinct)
+            at[np.append(self.keys_, ABSENT)[at] != distinct] = -1
+            logits += self._table.take(at[rows], axis=0)
         return softmax(logits)
+
+
+def _distinct(context: list[Keys]) -> list[tuple[Keys, Ints]]:
+    return [np.unique(column, return_inverse=True) for column in context]
+
+
+def _confusable(plurality: Ints, gold: Ints, size: int) -> Flags:
+    """For each most voted label, and for none, the labels that it most often should have been."""
+    known = gold != NONE
+    counts = np.zeros((size + 1, size))
+    np.add.at(counts, (plurality[known], gold[known]), 1)
+    floor = np.sort(counts, axis=1)[:, -min(_CONFUSABLE, size), None]
+    return np.asarray(counts >= np.maximum(floor, 2))
+
+
+def _design(support: list[Support], cells: Ints, pairs: Ints, wanted: Flags) -> Any:
+    """A sparse row for each candidate: its supports, and then its (feature, label) pairs."""
+    from scipy.sparse import csr_matrix, hstack
+
+    rows, labels, values = (np.concatenate(column) for column in zip(*support, strict=True))
+    measures = np.repeat(np.arange(len(support)), [len(each.rows) for each in support])
+    at = cells[rows, labels]
+    kept = at != NONE
+    shared = csr_matrix((values[kept], (at[kept], measures[kept])), (len(pairs), len(support)))
+    present = wanted.ravel()[pairs]
+    columns = (np.cumsum(wanted) - 1)[pairs[present]]
+    starts = np.r_[0, np.cumsum(present.sum(axis=1))]
+    local = csr_matrix((np.ones(len(columns)), columns, starts), (len(pairs), wanted.sum()))
+    return hstack([shared, local], "csr", np.float32)
 
 
 def _training_rows(ballots: Ballots, gold: Ints) -> tuple[Ints, Floats]:
