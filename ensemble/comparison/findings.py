@@ -1,0 +1,87 @@
+"""What a comparison shows, in plain words."""
+
+import math
+from collections import Counter
+from collections.abc import Mapping, Sequence
+
+from ensemble.comparison.speed import joint_speed
+from ensemble.comparison.subsets import LEVEL, Subsets, is_gain
+from ensemble.comparison.tables import Baseline
+from ensemble.evaluation.comparison import PairedTest, paired_test
+from ensemble.evaluation.result import Evaluation
+
+
+def _listed(names: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+
+
+def _evidence(test: PairedTest) -> str:
+    return f"95% interval {test.low:+.2f} to {test.high:+.2f}, p = {test.p_value:.4f}"
+
+
+def of_strategy(name: str, result: Evaluation, best: Baseline, picks: Sequence[str]) -> list[str]:
+    test, bar = paired_test(result, best.result), best.result.tags.f1
+    figures = f"Tag F1 is {result.tags.f1:.2f} for {name}"
+    figures += f" and {bar:.2f} for the best member, {best.label}."
+    size = f"{abs(test.difference):.2f} points"
+    if is_gain(test):
+        fewer = test.difference / (100 - bar)
+        verdict = (
+            f"The gain of {size} is significant ({_evidence(test)}): {fewer:.1%} fewer errors."
+        )
+    elif test.p_value < LEVEL:
+        verdict = f"It is significantly worse, by {size} ({_evidence(test)})."
+    elif test.difference > 0:
+        verdict = (
+            f"The gain of {size} is not significant ({_evidence(test)}): "
+            "this gold does not show that it is better than that member alone."
+        )
+    elif test.difference < 0:
+        verdict = (
+            f"There is no gain, and the loss of {size} is not significant ({_evidence(test)})."
+        )
+    else:
+        verdict = "There is no gain."
+    findings = [f"{figures} {verdict}"]
+    if picks:
+        chosen = [f"{pick} for {count}" for pick, count in Counter(picks).most_common()]
+        findings.append(
+            f"Judging each fold by the others, {name} chose {_listed(chosen)} "
+            f"of the {len(picks)} folds."
+        )
+    return findings
+
+
+def of_subsets(subsets: Subsets, speeds: Mapping[str, float]) -> list[str]:
+    everyone, kept, change = list(subsets.adds), subsets.recommended, subsets.change
+    needed = [name for name, test in subsets.adds.items() if is_gain(test)]
+    method = f"With {subsets.strategy} in {subsets.folds} folds"
+    if needed:
+        adds = "adds" if len(needed) == 1 else "each add"
+        useful = f"{method}, {_listed(needed)} {adds} a significant gain to the other members."
+    else:
+        useful = f"{method}, no single member adds a significant gain to the others."
+    if len(kept) == len(everyone):
+        advice = "Recommended: keep every member."
+    else:
+        advice = (
+            f"Recommended: {_listed(kept)}, with {subsets.strategy}. "
+            f"Against all {len(everyone)} members that changes tag F1 by {change.difference:+.2f} "
+            f"({_evidence(change)}). The subset was picked on this gold, which flatters it."
+        )
+    return [useful, advice, _of_speed(kept, everyone, speeds)]
+
+
+def _of_speed(kept: Sequence[str], everyone: Sequence[str], speeds: Mapping[str, float]) -> str:
+    if not speeds:
+        return "The cost in speed is not known, since the members are files."
+    if unknown := [name for name, speed in speeds.items() if math.isnan(speed)]:
+        return f"The speed of {_listed(unknown)} is not known; --no-cache measures it again."
+    whole = f"{joint_speed(speeds, everyone):,.0f}"
+    note = "" if len(speeds) == len(everyone) else " Files are not counted."
+    if len(kept) == len(everyone) or math.isnan(part := joint_speed(speeds, kept)):
+        return f"One after another, all members tag about {whole} words a second.{note}"
+    return (
+        f"The recommended members tag about {part:,.0f} words a second, "
+        f"against {whole} for all.{note}"
+    )
