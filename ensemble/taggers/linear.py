@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import chain
+from math import sqrt
 from typing import Any, Self, get_args
 
 import numpy as np
@@ -24,6 +25,7 @@ from ensemble.taggers.word_features import OFFSETS, FeatureSet, pair_features, w
 from ensemble.text import Scores, Sentence
 
 _ALL_FEATURES: tuple[FeatureSet, ...] = get_args(FeatureSet)
+_DROPOUT = 0.4
 
 
 class LinearTagger(Tagger):
@@ -44,7 +46,7 @@ class LinearTagger(Tagger):
         fine: bool = False,
         rho: float = 0.0,
         beam: int = 1,
-        cost: float = 0.05,
+        cost: float | None = None,
         epochs: int = 6,
         prune: float = 0.05,
         seed: int = 0,
@@ -80,20 +82,20 @@ class LinearTagger(Tagger):
             Block(keys, layout.shift(rows, offset, 0))
             for keys, offset in zip(by_offset, OFFSETS, strict=True)
         ]
-        pairs, anchors = self._conjunctions(marks, rows, layout)
+        pairs = self._pairs(marks, rows, layout)
         weights = np.array([sentence.weight for sentence in gold], np.float32)
         importance = weights.repeat([len(sentence.forms) for sentence in gold])
         labels = list(chain.from_iterable(map(self._labels, gold)))
         self.labeller_ = Labeller(
             self.loss,
             self.direction,
-            2,
-            self.beam,
-            self.cost,
-            self.epochs,
-            self.prune,
+            beam=self.beam,
+            cost=self._default_cost(labels) if self.cost is None else self.cost,
+            epochs=self.epochs,
+            prune=self.prune,
+            dropout=_DROPOUT,
             seed=self.seed,
-        ).fit([*blocks, *pairs], labels, layout, importance, anchors)
+        ).fit([*blocks, *pairs], labels, layout, importance)
         if self.rho:
             seen = np.unique(shorten(string_keys(words)[rows[[tag is not None for tag in labels]]]))
             self.seen_ = Table().fill(seen, np.ones((len(seen), 1), np.int8))
@@ -114,10 +116,9 @@ class LinearTagger(Tagger):
         scores = by_offset[0].take(rows, axis=0)
         for word_scores, offset in zip(by_offset[1:], OFFSETS[1:], strict=True):
             scores += word_scores.take(layout.shift(rows, offset, 0), axis=0)
-        pairs, anchors = self._conjunctions(marks, rows, layout)
-        if pairs:
+        if pairs := self._pairs(marks, rows, layout):
             scores += self.labeller_.score(pairs)
-        decoded = self.labeller_.decode(scores, layout, anchors)
+        decoded = self.labeller_.decode(scores, layout)
         names, tags, matrix = self.labeller_.labels_, decoded.labels, decoded.probabilities
         fine_tags: list[str | None] = []
         if self.fine:
@@ -132,6 +133,12 @@ class LinearTagger(Tagger):
             tagged.append(sentence.with_tags(tags[start:stop], own_tags=own_tags, scores=found))
         return tagged
 
+    def _default_cost(self, labels: Sequence[str | None]) -> float:
+        """Each example should count for more in a smaller corpus."""
+        examples = max(len(labels) - labels.count(None), 1)
+        is_svm = self.loss == "svm" and self.direction != "whole-sequence"
+        return min(max(12 / sqrt(examples), 0.01 if is_svm else 0.05), 0.3)
+
     def _labels(self, sentence: Sentence) -> Sequence[str | None]:
         """What is learned: the tag, and under `fine` the finer tag after a tab."""
         if not (self.fine and sentence.own_tags):
@@ -144,14 +151,10 @@ class LinearTagger(Tagger):
         real = [word or " " for word in words]
         return [source.describe(real) for source in self.knowledge]
 
-    def _conjunctions(
-        self, marks: Keys, rows: Index, layout: Layout
-    ) -> tuple[list[Block], Keys | None]:
-        """Features that join a word with its neighbours, and those to join with the last tag."""
+    def _pairs(self, marks: Keys, rows: Index, layout: Layout) -> list[Block]:
         if "pairs" not in self.features:
-            return [], None
-        marks = marks.take(rows, axis=0)
-        return [Block(pair_features(marks, layout))], marks[:, [0, *range(3, marks.shape[1])]]
+            return []
+        return [Block(pair_features(marks.take(rows, axis=0), layout))]
 
     def _score_words(self, forms: Sequence[str]) -> list[NDArray[Any]]:
         words = plain_words(forms)

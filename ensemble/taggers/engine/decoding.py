@@ -14,7 +14,7 @@ from ensemble.taggers.engine.scores import FORBIDDEN, log_softmax
 #: Scores of the labels at some positions, given the labels before each, nearest first.
 Scorer = Callable[[Index, Index], Integers]
 
-_PARALLEL_ROUNDS = 16
+_MOST_PASSES = 8
 _CELLS_AT_ONCE = 1 << 21
 
 
@@ -48,14 +48,16 @@ def greedy(score: Scorer, guess: Integers, layout: Layout, depth: int) -> tuple[
         )
         labels[positions] = found.argmax(axis=1)
 
-    stale = np.arange(layout.size)
-    for _ in range(_PARALLEL_ROUNDS):
+    stale, budget = np.arange(layout.size), _MOST_PASSES * layout.size
+    while budget > 0:
         old = labels[stale]
         decide(stale)
+        budget -= len(stale)
         changed = stale[labels[stale] != old]
         stale = np.unique(runs(changed + 1, np.minimum(layout.after[changed], depth)))
         if not stale.size:
             return labels, scores
+    # Labels that depend on each other in a long chain settle no faster than one by one.
     firsts = stale[np.unique(stale - layout.before[stale], return_index=True)[1]]
     for positions in _steps(firsts, layout.after[firsts] + 1):
         decide(positions)

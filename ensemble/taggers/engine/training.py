@@ -17,7 +17,7 @@ Floats = NDArray[np.float32]
 #: Past this many weights the rarest features are left out, which bounds memory.
 _MOST_WEIGHTS = 60_000_000
 #: Turns SVM margins into log probabilities that are about calibrated.
-SVM_SHARPNESS = 3.0
+SVM_SHARPNESS = 3.25
 #: Under "svm", chains and rankings must win by this margin (Gimpel and Smith 2010).
 _MARGIN = 2.0
 _ROWS_AT_ONCE = 1 << 16

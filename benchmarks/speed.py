@@ -1,0 +1,127 @@
+"""Speed and memory of the built-in members, in CPU time on one core. Needs the arabic extra.
+
+python benchmarks/speed.py train   time and memory to train `fast` on padt/train
+python benchmarks/speed.py tag     1M words of news, with NLTK, UDPipe and Stanza in the same run
+python benchmarks/speed.py memory  the peak memory of `ensemble tag` on 1M and on 10M words
+"""
+
+import lzma
+import os
+import subprocess
+import sys
+from itertools import chain
+
+from common import DATA, WORK, cpu_timer, print_table
+
+NEWS = DATA / "unlabelled/news.txt.xz"
+TRAIN = DATA / "padt/train.conllu"
+MODELS = {
+    "`fast`": (WORK / "fast.ensemble", []),
+    "`fast` with clusters": (WORK / "fast-news.ensemble", ["--unlabelled", NEWS]),
+}
+ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+#: The slow peers tag only so many words.
+SAMPLE = 10_000
+
+
+def run(*arguments):
+    """Run the command, and return its CPU seconds and its peak memory in MB."""
+    command = [sys.executable, "-m", "ensemble", *map(str, arguments)]
+    process = subprocess.Popen(command, stdout=subprocess.DEVNULL)
+    _, status, usage = os.wait4(process.pid, 0)
+    process.returncode = os.waitstatus_to_exitcode(status)
+    if process.returncode:
+        sys.exit(f"failed: {' '.join(command)}")
+    return usage.ru_utime + usage.ru_stime, usage.ru_maxrss // 1024
+
+
+def train_fast(name):
+    path, options = MODELS[name]
+    return run("train", TRAIN, "--preset", "fast", *options, "-o", path)
+
+
+def model(name):
+    if not MODELS[name][0].exists():
+        train_fast(name)
+    return MODELS[name][0]
+
+
+def text(words):
+    """A file with the first lines of the news, then of Wikipedia, up to so many words."""
+    path = WORK / f"text-{words}.txt"
+    if not path.exists():
+        with (
+            lzma.open(NEWS, "rt", encoding="utf-8") as news,
+            lzma.open(DATA / "unlabelled/wikipedia.txt.xz", "rt", encoding="utf-8") as wikipedia,
+            path.open("w", encoding="utf-8") as output,
+        ):
+            for line in chain(news, wikipedia):
+                output.write(line)
+                if (words := words - len(line.split())) <= 0:
+                    break
+    return path
+
+
+def train():
+    rows = [[name, *train_fast(name), MODELS[name][0].stat().st_size / 1e6] for name in MODELS]
+    print("Clusters and counts are learned once and cached, so run this twice to leave them out.\n")
+    print_table(["Training on padt/train", "CPU seconds", "Peak MB", "Model MB"], rows)
+
+
+def tag():
+    from nltk.tag import PerceptronTagger
+
+    import ensemble
+    from ensemble.taggers import LinearTagger
+    from ensemble.text import Sentence, batches
+
+    source, gold = text(1_000_000), list(ensemble.read(TRAIN))
+    segmenter = ensemble.load(model("`fast`")).members_["segmenter"]
+    lines = [s.forms for s in segmenter.tag_all(ensemble.read(source, "text")) if s.forms]
+    words = sum(map(len, lines))
+    perceptron = PerceptronTagger(load=False)
+    perceptron.train([list(zip(s.forms, s.tags, strict=True)) for s in gold])
+    linear = LinearTagger().fit(gold)
+    del gold, segmenter
+
+    speeds = {}
+    with cpu_timer() as timer:
+        for line in lines:
+            perceptron.tag(list(line))
+    speeds["NLTK perceptron, segmented text"] = peer = words / timer.seconds
+    sentences = [Sentence.from_segments(line) for line in lines]
+    with cpu_timer() as timer:
+        for _ in linear.tag_all(sentences):
+            pass
+    speeds["Linear tagger, surface features, segmented text"] = words / timer.seconds
+    for name in MODELS:
+        seconds, _ = run("tag", source, "-m", model(name))
+        speeds[f"`ensemble tag`, {name}, raw text to CoNLL-U"] = words / seconds
+    sample = next(batches(sentences, 5 * SAMPLE))
+    for name in ("udpipe", "stanza"):
+        if not (path := WORK / f"{name}.ensemble").exists():
+            print(f"No {name} model: `python benchmarks/adapters.py peers` trains it.")
+            continue
+        tagger = ensemble.load(path)
+        tagger.predict(sample[:1])
+        with cpu_timer() as timer:
+            tagger.predict(sample)
+        done = sum(len(sentence.forms) for sentence in sample)
+        speeds[f"{name}, the first {done:,} segments"] = done / timer.seconds
+    rows = [[name, f"{speed:,.0f}", speed / peer] for name, speed in speeds.items()]
+    print_table([f"1M words of news, {words:,} segments", "Segments/s", "× NLTK"], rows)
+
+
+def memory():
+    path = model("`fast`")
+    small, large = (run("tag", text(words), "-m", path)[1] for words in (10**6, 10**7))
+    print_table(
+        ["Peak MB, 1M words", "Peak MB, 10M words", "Ratio"], [[small, large, large / small]]
+    )
+
+
+if __name__ == "__main__":
+    os.environ.update(ONE_THREAD)
+    parts = {"train": train, "tag": tag, "memory": memory}
+    for part in sys.argv[1:] or parts:
+        parts[part]()
