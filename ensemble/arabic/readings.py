@@ -49,7 +49,7 @@ class Readings:
         return found
 
     def _segment_features(self, form: str) -> tuple[str, ...]:
-        _, everything = self.of_token(form)
+        word, everything = self.of_token(form)
         if not everything and not is_arabic(form):
             return ("tags=other",)
         analyses, bound = _with_split(everything, UNSPLIT), []
@@ -63,6 +63,8 @@ class Readings:
         features = _inflection_features(inflected, clitic)
         for stem, _ in chosen:
             features += stem.features
+        if analyses and (word != form or all(stem.spelling for stem, _ in analyses)):
+            features += ("misspelt",)
         if len(chosen) == 1 and not (bound or clitic):
             return features
         return tuple(dict.fromkeys([*features, *[f"bound={stem.pos}" for stem, _ in bound]]))

@@ -16,16 +16,16 @@ MAX_CLUSTERS = 5000
 class Clusters(Knowledge):
     """Classes of words that keep like company. Silent without unlabelled text.
 
-    `method` is "brown", or k-means over "word2vec" or "svd" vectors; "auto" is word2vec if gensim
-    is installed and svd if not. There is one clustering for each of `sizes`, and the first serves
-    as context for neighbours. The model keeps the `vocabulary` commonest words.
+    `method` is "brown", or k-means over "svd" or "word2vec" vectors, of which the last needs
+    gensim. There is one clustering for each of `sizes`, and the first serves as context for
+    neighbours. The model keeps the `vocabulary` commonest words.
     """
 
     kind = "clusters"
 
     def __init__(
         self,
-        method: Literal["auto", "brown", "svd", "word2vec"] = "auto",
+        method: Literal["brown", "svd", "word2vec"] = "brown",
         sizes: Sequence[int] = (500,),
         vocabulary: int = 200_000,
     ) -> None:

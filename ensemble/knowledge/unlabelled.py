@@ -8,7 +8,6 @@ import logging
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
-from importlib.util import find_spec
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -91,8 +90,6 @@ class Unlabelled:
 
     def classes(self, method: str, size: int) -> NDArray[np.int64]:
         """One of `size` classes for each word of the corpus."""
-        if method == "auto":
-            method = "word2vec" if find_spec("gensim") else "svd"
         if size >= len(self.corpus.words):
             return np.arange(len(self.corpus.words))
         if method == "brown":

@@ -17,7 +17,7 @@ from ensemble.text import Scores, Sentence
 
 
 class Examples(NamedTuple):
-    """The distinct words and tags; each segment's word, tag and weight; each sentence's length."""
+    """The distinct words and tags; each segment's word, tag and weight; the sentences."""
 
     vocabulary: list[str]
     #: Commonest first, so that ties go to the commoner tag.
@@ -26,7 +26,7 @@ class Examples(NamedTuple):
     targets: Index
     #: Zero for an untagged segment, which is context only.
     weights: NDArray[np.float32]
-    lengths: list[int]
+    sentences: list[Sentence]
 
     @classmethod
     def of(cls, sentences: Iterable[Sentence]) -> Examples:
@@ -42,7 +42,7 @@ class Examples(NamedTuple):
         words = vocabulary.number(plain(form) for sentence in gold for form in sentence.forms)
         lengths = [len(sentence.forms) for sentence in gold]
         weights = np.array([sentence.weight for sentence in gold], np.float32).repeat(lengths)
-        return cls(vocabulary.words, labels, words, targets, weights * (targets >= 0), lengths)
+        return cls(vocabulary.words, labels, words, targets, weights * (targets >= 0), gold)
 
 
 def with_scores(

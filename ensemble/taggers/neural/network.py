@@ -11,6 +11,7 @@ from ensemble.taggers.neural import recurrence
 from ensemble.taggers.neural.exact import Floats
 from ensemble.taggers.neural.recurrence import Layer
 from ensemble.taggers.neural.windows import Layout
+from ensemble.taggers.neural.words import PLACES
 
 
 class Network(NamedTuple):
@@ -30,12 +31,12 @@ class Network(NamedTuple):
             spread = gain / np.sqrt(max(shape[-2], 1))
             return rng.normal(0, spread, shape).astype(np.float32)
 
-        layers, below = [], width
+        layers, below = [], width + PLACES
         for size in hidden:
             weights = drawn(3, 2, below + size, size, gain=1)
             layers.append(Layer(weights, drawn(3, 2, 1, size, gain=0)))
             below = 2 * size
-        output = drawn(width + below, labels)
+        output = drawn(width + PLACES + below, labels)
         return cls(
             drawn(vectors, width), drawn(1, width, gain=0), output, drawn(1, labels, gain=0), layers
         )
@@ -66,7 +67,7 @@ class Network(NamedTuple):
         """The slopes of the cross-entropy by the feature sums and by the weights."""
         inputs = self.word_inputs(batch.feature_sums, batch.vectors)
         masks, traces = [dropout.mask(inputs)], []
-        states = seen = inputs * masks[0]
+        states = seen = np.hstack([inputs * masks[0], batch.places])
         for layer in self.layers:
             states, trace = recurrence.forward(layer, states, batch.layout, exact=False)
             masks.append(dropout.mask(states))
@@ -76,14 +77,14 @@ class Network(NamedTuple):
         errors = _softmax(read @ self.output + self.output_bias)
         errors *= batch.targets.sum(axis=1, keepdims=True)
         errors -= batch.targets
-        by_input, by_state = np.hsplit(errors @ self.output.T, [inputs.shape[1]])
+        by_input, by_state = np.hsplit(errors @ self.output.T, [seen.shape[1]])
         layers: list[Layer] = []
         for layer in reversed(self.layers):
             by_state, by_layer = recurrence.backward(
                 layer, traces.pop(), by_state * masks.pop(), batch.layout
             )
             layers.insert(0, by_layer)
-        by_sum = (by_input + by_state) * masks.pop() * (1 - inputs * inputs)
+        by_sum = (by_input + by_state)[:, :-PLACES] * masks.pop() * (1 - inputs * inputs)
         return by_sum, Network(
             batch.vectors.T @ by_sum,
             by_sum.sum(axis=0, keepdims=True),
@@ -99,6 +100,7 @@ class Batch(NamedTuple):
     layout: Layout
     feature_sums: Floats
     vectors: Floats
+    places: Floats
     #: Each row's weight, in the column of its tag. Margins and untagged rows are all zeros.
     targets: Floats
 

@@ -19,7 +19,7 @@ from ensemble.taggers.neural.exact import MAX_TERMS, STEPS, expand, quantise
 from ensemble.taggers.neural.examples import Examples, with_scores
 from ensemble.taggers.neural.network import Dropout, Network
 from ensemble.taggers.neural.windows import Layout, cut_windows
-from ensemble.taggers.neural.words import word_keys, word_vectors
+from ensemble.taggers.neural.words import places_in_tokens, word_keys, word_vectors
 from ensemble.taggers.sources import prepare_sources
 from ensemble.text import Sentence
 
@@ -49,10 +49,10 @@ class NeuralTagger(Tagger):
         self,
         knowledge: Sequence[Knowledge] = (),
         width: int = 96,
-        hidden: Sequence[int] = (96,),
+        hidden: Sequence[int] = (64,),
         epochs: int | None = None,
-        dropout: float = 0.3,
-        min_count: int = 1,
+        dropout: float = 0.4,
+        min_count: int = 2,
         seed: int = 0,
     ) -> None:
         self.knowledge = knowledge
@@ -110,11 +110,13 @@ class NeuralTagger(Tagger):
         forms = chain.from_iterable(sentence.forms for sentence in sentences)
         rows, (inputs,) = self._memory.recall(forms, self._word_inputs)
         windows = cut_windows([len(sentence.forms) for sentence in sentences])
+        places = places_in_tokens(sentences)
         matrix = np.empty((len(rows), len(self.labels_)), np.float32)
         for start in range(0, len(windows), _WINDOWS_AT_ONCE):
             layout = Layout.of(windows[start : start + _WINDOWS_AT_ONCE])
             words = inputs.take(rows[layout.places], axis=0) * np.float32(1 / STEPS)
-            matrix[layout.places[layout.core]] = self._network.probabilities(words, layout)
+            read = np.hstack([words, places[layout.places]])
+            matrix[layout.places[layout.core]] = self._network.probabilities(read, layout)
         return with_scores(sentences, self.labels_, matrix)
 
     def _word_inputs(self, forms: Sequence[str]) -> list[NDArray[np.int8]]:

@@ -14,16 +14,19 @@ from ensemble.taggers.neural.exact import Floats
 from ensemble.taggers.neural.examples import Examples
 from ensemble.taggers.neural.network import Batch, Dropout, Network
 from ensemble.taggers.neural.windows import Layout, cut_windows
+from ensemble.taggers.neural.words import places_in_tokens
 
 _DENSE_RATE = 0.004
-_FEATURE_RATE = 0.1
+_FEATURE_RATE = 0.04
 _DAMPING = 1e-3
-_FEATURE_DROPOUT = 0.2
+_FEATURE_DROPOUT = 0.4
 _VECTOR_DROPOUT = 0.1
 #: A word seen n times is shown as an unseen word in this many of `_UNSEEN + n` cases.
 _UNSEEN = 1.0
 _FEWEST_WINDOWS, _MOST_WINDOWS = 8, 24
 _FEWEST_UPDATES = 100
+#: Users may give segments without their tokens, so the network must manage without them too.
+_UPDATES_TO_ONE_WITHOUT_TOKENS = 5
 _WARM_UP = 50
 #: Once glibc has freed a block this large it keeps smaller ones, which saves a third of the time.
 _LARGE_BLOCK = 30 << 20
@@ -53,7 +56,8 @@ def train(
     np.empty(_LARGE_BLOCK, np.uint8)
     table = _AdaGrad(inputs.features.shape[1], network.input_bias.size)
     adam, noise = _Adam(network.arrays()), _Noise(inputs, examples.words, rng)
-    windows = cut_windows(examples.lengths)
+    windows = cut_windows([len(sentence.forms) for sentence in examples.sentences])
+    places = places_in_tokens(examples.sentences)
     size = int(np.clip(len(windows) // _FEWEST_UPDATES, _FEWEST_WINDOWS, _MOST_WINDOWS))
     total = epochs * -(-len(windows) // size)
     weights = examples.weights / examples.weights[examples.weights > 0].mean()
@@ -64,7 +68,9 @@ def train(
             targets = np.zeros((len(words), len(examples.labels)), np.float32)
             targets[layout.core, examples.targets[core]] = weights[core]
             rows, features = noise.features(words)
-            batch = Batch(layout, features @ table.rows[rows], noise.vectors(words), targets)
+            shown = places[layout.places] * (update % _UPDATES_TO_ONE_WITHOUT_TOKENS > 0)
+            sums = features @ table.rows[rows]
+            batch = Batch(layout, sums, noise.vectors(words), shown, targets)
             by_sum, by_weight = network.slopes(batch, dropout)
             pace = min((update + 1) / min(_WARM_UP, total / 10), 1 - update / total)
             adam.step(by_weight.arrays(), _DENSE_RATE * pace)

@@ -1,17 +1,22 @@
 """What these members are told about a word: keys of its features, and its vectors."""
 
 from collections.abc import Sequence
+from itertools import chain
 
 import numpy as np
 
+from ensemble.corpus import join_clitics
 from ensemble.knowledge.base import Knowledge
 from ensemble.knowledge.vectors import Vectors
-from ensemble.taggers.engine.keys import Keys
+from ensemble.taggers.engine.keys import Keys, Layout
 from ensemble.taggers.neural.exact import Floats
 from ensemble.taggers.sources import description_keys
-from ensemble.taggers.word_features import word_features
+from ensemble.taggers.word_features import FeatureSet, word_features
+from ensemble.text import Sentence
 
-SETS = ("word", "affixes", "shape")
+#: A segment is a whole token, or opens one, or is inside one, or closes one.
+PLACES = 4
+_SETS: tuple[FeatureSet, ...] = ("word", "affixes", "shape")
 #: A power of two, so that products stay exact, which brings vectors near unit variance.
 _VECTOR_SCALE = np.float32(0.25)
 
@@ -20,9 +25,23 @@ def word_keys(words: Sequence[str], knowledge: Sequence[Knowledge]) -> Keys:
     """A row for each word, which is in plain spelling."""
     sources = [source for source in knowledge if not isinstance(source, Vectors)]
     known = description_keys([source.describe(words) for source in sources])
-    return word_features(words, known, SETS).by_offset[0]
+    return word_features(words, known, _SETS).by_offset[0]
 
 
 def word_vectors(words: Sequence[str], knowledge: Sequence[Knowledge]) -> Floats:
     blocks = [source.embed(words) for source in knowledge if isinstance(source, Vectors)]
     return np.asarray(np.hstack([np.zeros((len(words), 0), np.int8), *blocks]) * _VECTOR_SCALE)
+
+
+def places_in_tokens(sentences: Sequence[Sentence]) -> Floats:
+    """A row for each segment, with a one at its place in its token.
+
+    A sentence in which no token is split may have lost its tokens, so its rows are all zeros.
+    """
+    sizes = [join_clitics(sentence).sizes for sentence in sentences]
+    tokens = Layout(np.fromiter(chain.from_iterable(sizes), np.intp))
+    lengths = [len(sentence.forms) for sentence in sentences]
+    telling = np.repeat([len(own) < n for own, n in zip(sizes, lengths, strict=True)], lengths)
+    places = np.zeros((tokens.size, PLACES), np.float32)
+    places[np.arange(tokens.size), 2 * (tokens.before > 0) + (tokens.after > 0)] = telling
+    return places
