@@ -102,7 +102,8 @@ class Ensemble(Tagger):
                 rules[name] = Correction() if wanted is True else copy.copy(wanted)
                 rules[name].member = rules[name].member or name
         declared = {name: self.members[name].tagset for name in voters}
-        return Plan(voters, self.strategy, rules, self.maps or {}, declared, self.tagset)
+        propose = not any(each.trainable and each.takes_text for each in self.members.values())
+        return Plan(voters, self.strategy, rules, self.maps or {}, declared, self.tagset, propose)
 
     def runners(self, members: Mapping[str, Tagger]) -> dict[str, Runner]:
         """A runner for each member, with its failure policy and its place in the cache."""

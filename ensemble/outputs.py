@@ -98,9 +98,7 @@ def plan_for(
     for name in maps or {}:
         if name not in names:
             raise ConfigError(unknown_name("member", name, names))
-    corrections = {
-        name: rules.with_options(member=name) for name in names if rules
-    }
+    corrections = {name: rules.with_options(member=name) for name in names if rules}
     return Plan(names, strategy, corrections, maps or {}, {}, tagset)
 
 

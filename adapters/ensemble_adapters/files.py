@@ -82,7 +82,9 @@ class FileTagger(Tagger):
                 continue
             # Output for given segments is best matched with those, since they restore letters.
             by_segments = sentence.forms and index.has_segments(tokens, sentence)
-            if answer := index.aligned(segments_as_text(sentence) if by_segments else sentence, tokens):
+            if answer := index.aligned(
+                segments_as_text(sentence) if by_segments else sentence, tokens
+            ):
                 return answer
         raise MemberError(f"it is not in {', '.join(map(str, self._paths))}")
 

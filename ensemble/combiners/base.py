@@ -5,7 +5,7 @@ from typing import ClassVar, NamedTuple, Self
 
 import numpy as np
 
-from ensemble.combiners.ballots import NONE, Ballots, Floats, Ints
+from ensemble.combiners.ballots import NONE, Ballots, Flags, Floats, Ints
 from ensemble.component import Component
 from ensemble.errors import ConfigError
 from ensemble.registry import unknown_name
@@ -103,6 +103,10 @@ class ScoringStrategy(Strategy):
     @abstractmethod
     def probabilities(self, ballots: Ballots) -> Floats: ...
 
+    def answerable(self, ballots: Ballots) -> Flags:
+        """The rows that it may tag."""
+        return np.asarray((ballots.votes != NONE).any(axis=1))
+
     def decide(self, ballots: Ballots) -> Verdict:
         probabilities = self.probabilities(ballots)
         plurality = self.top_voted(ballots, ballots.tally())
@@ -114,9 +118,10 @@ class ScoringStrategy(Strategy):
         strengths = probabilities[rows, tags]
         padded = np.pad(probabilities, ((0, 0), (0, len(ballots.labels) - size)))
         proposed = self.top_voted(ballots, padded)
-        tags = np.where(padded[rows, proposed] >= strengths - 1e-9, proposed, tags)
+        as_likely = (proposed != NONE) & (padded[rows, proposed] >= strengths - 1e-9)
+        tags = np.where(as_likely, proposed, tags)
         # Nothing was learned about a label that first appears now.
-        unlearned = (plurality == NONE) | (plurality >= size)
+        unlearned = ~self.answerable(ballots) | (plurality >= size)
         return Verdict(
             np.where(unlearned, plurality, tags), np.where(unlearned, fallback.strengths, strengths)
         )

@@ -44,6 +44,8 @@ class Plan:
     #: The tagsets that members declare, and the one wanted when there is no gold.
     declared: Mapping[str, str | None] = field(default_factory=dict)
     tagset: str | None = None
+    #: Whether `auto` may train a segmenter on the gold, there being none among the members.
+    propose_splits: bool = True
 
 
 class Combination(NamedTuple):
@@ -102,7 +104,7 @@ def fit_with_gold(
 
 def fit_segmentation(trial: SegmentationTrial, plan: Plan) -> FittedSegmentation:
     if plan.strategy == AUTO:
-        return trial.best()
+        return trial.best(plan.propose_splits)
     strategy = parse(plan.strategy, plan.voters)
     if isinstance(strategy, DawidSkene):
         return trial.fixed(splitting.by_agreement(trial.outputs))

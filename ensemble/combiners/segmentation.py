@@ -15,10 +15,12 @@ from ensemble.combiners.lexicon import Lexicon
 from ensemble.combiners.optimise import fit_ranker
 from ensemble.combiners.split_features import Features, appearance, backing
 from ensemble.component import Component
+from ensemble.member import Tagger
 from ensemble.text import Sentence
 
+PROPOSER = "(gold)"
 _BACKING_PENALTY = 0.5
-_APPEARANCE_PENALTY = 2.0
+_APPEARANCE_PENALTY = 1.5
 
 
 class SegmentationChoice(Component):
@@ -32,6 +34,8 @@ class SegmentationChoice(Component):
     weights_: dict[str, float]
     #: The gold's tags by form and segmentations by token, or nothing.
     lexicons_: tuple[Lexicon, Lexicon] | None = None
+    #: A segmenter trained on the gold, which proposes what no member may have thought of.
+    proposer_: Tagger | None = None
     calibration_: Calibration | None = None
 
     def __init__(self, name: str = "majority") -> None:
@@ -101,6 +105,9 @@ class SegmentationChoice(Component):
         self, outputs: Mapping[str, Sequence[Sentence]], explain: bool = False
     ) -> list[Sentence]:
         """Untagged sentences, with the probability that each segment is right as its confidence."""
+        if self.proposer_:
+            raw = [sentence.raw() for sentence in next(iter(outputs.values()))]
+            outputs = {**outputs, PROPOSER: self.proposer_.predict(raw)}
         names, chosen = list(outputs), []
         for versions in zip(*outputs.values(), strict=True):
             wins = [

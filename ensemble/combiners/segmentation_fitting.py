@@ -18,13 +18,15 @@ from ensemble.combiners.contests import (
 from ensemble.combiners.dawid_skene import segmentation_weights
 from ensemble.combiners.held_out import HeldOut
 from ensemble.combiners.lexicon import spelled
-from ensemble.combiners.segmentation import SegmentationChoice, strengths
+from ensemble.combiners.segmentation import PROPOSER, SegmentationChoice, strengths
+from ensemble.taggers.segmenter import Segmenter
 from ensemble.text import Sentence
 
 Outputs = Mapping[str, Sequence[Sentence]]
 
 #: The methods that learn from gold: who backs a candidate, or also what it looks like.
 RELIABILITY, STACKING = "reliability", "stacking"
+_FEWEST_FOR_PROPOSER = 20
 
 
 class FittedSegmentation(NamedTuple):
@@ -94,11 +96,25 @@ class SegmentationTrial:
                     wins[number].append(judge.judge(contest, features))
         return self._calibrated(choice.fit(described, merits), list(map(settle, self.rows, wins)))
 
-    def best(self) -> FittedSegmentation:
+    def with_proposer(self) -> FittedSegmentation:
+        """Stacking, with a segmenter trained on this gold as one more member."""
+        held, proposals = self.held, []
+        for fold in sorted(set(held.folds)):
+            folded = list(zip(held.gold, held.folds, strict=True))
+            segmenter = Segmenter().fit([*held.rest, *(item for item, at in folded if at != fold)])
+            proposals += segmenter.predict([item.raw() for item, at in folded if at == fold])
+        fitted = SegmentationTrial(held, {**self.outputs, PROPOSER: proposals}).learned(STACKING)
+        fitted.choice.proposer_ = Segmenter().fit([*held.rest, *held.gold])
+        return fitted
+
+    def best(self, propose: bool = False) -> FittedSegmentation:
         """The way that cross-validates best. A tie goes to the simpler."""
         tried = [self.learned(RELIABILITY)]
         if self.contests:
-            tried += [*map(self.member, self.names), self.learned(STACKING)]
+            tried += [*map(self.member, self.names), self.fixed(by_agreement(self.outputs))]
+            tried.append(self.learned(STACKING))
+            if propose and len(self.held.gold) >= _FEWEST_FOR_PROPOSER:
+                tried.append(self.with_proposer())
         return max(tried, key=lambda fitted: fitted.f1)
 
     def _calibrated(self, choice: SegmentationChoice, chosen: list[Sentence]) -> FittedSegmentation:

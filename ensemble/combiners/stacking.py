@@ -33,7 +33,7 @@ class Stacking(ScoringStrategy):
     #: A row for each key, and one of zeros for keys that were not learned.
     weights_: Floats
 
-    def __init__(self, penalty: float = 30.0) -> None:
+    def __init__(self, penalty: float = 100.0) -> None:
         self.penalty = penalty
 
     def _evidence(self, ballots: Ballots) -> tuple[list[Support], list[Keys], Ints]:
@@ -44,6 +44,16 @@ class Stacking(ScoringStrategy):
             return list(supports(ballots, size)), contexts(ballots, size, plurality), plurality
 
         return ballots.memo(f"evidence {self.ranking(ballots)}", gather)
+
+    def answerable(self, ballots: Ballots) -> Flags:
+        """Also a known clitic that no member split off, if any voted on its token."""
+        assert ballots.counts is not None
+        voted = super().answerable(ballots)
+        if voted.all():
+            return voted
+        sizes = [size for sentence in ballots.sentences for size in sentence.sizes]
+        tokens = np.repeat(np.arange(len(sizes)), sizes)
+        return np.asarray(voted | (np.bincount(tokens, voted) > 0)[tokens] & ballots.counts.any(1))
 
     def _candidates(self, ballots: Ballots) -> Flags:
         """The labels that have some support, or that the most voted one is often mistaken for."""
@@ -59,8 +69,8 @@ class Stacking(ScoringStrategy):
         support, context, plurality = self._evidence(ballots)
         self.confusable_ = _confusable(plurality, gold, size)
         candidates = self._candidates(ballots)
-        reachable = np.where(candidates[np.arange(len(gold)), gold], gold, NONE)
-        rows, importance = _training_rows(ballots, reachable)
+        reachable = candidates[np.arange(len(gold)), gold] & self.answerable(ballots)
+        rows, importance = _training_rows(ballots, np.where(reachable, gold, NONE))
         places, labels = np.nonzero(candidates[rows])
         cells = np.full(candidates.shape, NONE)
         cells[rows[places], labels] = np.arange(len(places))
@@ -130,7 +140,7 @@ def _design(support: list[Support], cells: Ints, pairs: Ints, wanted: Flags) -> 
 
 def _training_rows(ballots: Ballots, gold: Ints) -> tuple[Ints, Floats]:
     """The rows to learn from, and how many rows each stands for."""
-    usable = (gold != NONE) & (ballots.votes != NONE).any(axis=1)
+    usable = gold != NONE
     easy = usable & (ballots.votes == gold[:, None]).all(axis=1)
     assert ballots.counts is not None
     easy &= ballots.counts[np.arange(len(gold)), gold] >= 0.9 * ballots.counts.sum(axis=1) + 0.5

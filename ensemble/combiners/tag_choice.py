@@ -115,7 +115,7 @@ class TagChoice(Component):
         )
         strategy, notes = self.strategy_, []
         for row, (tag, split) in enumerate(zip(verdict.tags.tolist(), splits, strict=True)):
-            voted = (ballots.votes[row] != NONE).any()
+            voted = tag != NONE or (ballots.votes[row] != NONE).any()
             why = strategy.reason(ballots, row, tag) if voted else "every member abstains"
             rules = [
                 f"rules of {name}: {cells[row]}" for name, cells in fired.items() if cells[row]

@@ -19,6 +19,9 @@ from ensemble.text import Sentence, split_like
 
 logger = logging.getLogger(__name__)
 
+#: Rules that gain less F1 than this are noise, and only cost time.
+_LEAST_GAIN = 0.0005
+
 
 def right_tags(match: Match, sentences: Sequence[Sentence]) -> Flags:
     tags = chain.from_iterable(sentence.tags for sentence in sentences)
@@ -50,7 +53,7 @@ def learn_rules(
         output, match = with_own_tags(outputs[name]), held.match(outputs[name])
         retagged = correct_out_of_fold(held, output, match, correction)
         before, after = (match.f1(right_tags(match, each)) for each in (output, retagged))
-        if after > before or correction.file:
+        if after > before + _LEAST_GAIN or correction.file:
             kept[name] = copy.copy(correction).fit(output, split_like(match.tags, output))
             corrected[name] = retagged
             logger.info("%s: rules take it from %.2f to %.2f", name, 100 * before, 100 * after)
