@@ -1,7 +1,18 @@
 """All that knows Arabic."""
 
+from typing import TYPE_CHECKING
+
 from ensemble.lazy import lazy_exports
 
-KINDS = {"analyser": "ensemble.arabic.analyser:Analyser"}
+if TYPE_CHECKING:
+    from ensemble.arabic.analyser import Analyser
+    from ensemble.arabic.mada import MadaTagger
 
-__getattr__ = lazy_exports(__name__, {"Analyser": "analyser"})
+__all__ = ["Analyser", "MadaTagger"]
+
+KINDS = {
+    "analyser": "ensemble.arabic.analyser:Analyser",
+    "mada": "ensemble.arabic.mada:MadaTagger",
+}
+
+__getattr__ = lazy_exports(__name__, {"Analyser": "analyser", "MadaTagger": "mada"})

@@ -72,7 +72,7 @@ class Readings:
     def _token_features(self, surface: str) -> tuple[str, ...]:
         word, analyses = self.of_token(surface)
         features = _split_features(frozenset([(each.split, stem.pos) for stem, each in analyses]))
-        if word == surface and not any([stem.spelling for stem, _ in analyses]):
+        if word == surface and not any(stem.spelling for stem, _ in analyses):
             return features
         spellings = {proper_spelling(word, analysis) for analysis in analyses}
         return (*features, *sorted([f"spelt={spelling}" for spelling in spellings]))

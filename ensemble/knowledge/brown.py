@@ -7,11 +7,11 @@ word at a time gets there in seconds, where merging classes takes hours.
 from typing import Any
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 from scipy import sparse
 
 from ensemble.knowledge.corpus import Corpus
+from ensemble.taggers.engine.solvers import _compiled as compiled
 
 _PASSES = 8
 _TABLED = 1 << 16
@@ -40,12 +40,12 @@ def _parts(matrix: Any) -> tuple[NDArray[np.int64], ...]:
     return tuple(part.astype(np.int64) for part in (matrix.indptr, matrix.indices, matrix.data))
 
 
-@njit(inline="always")  # type: ignore[untyped-decorator]
+@compiled
 def _n_log_n(count: int, table: Any) -> Any:
     return table[count] if count < _TABLED else count * np.log(count)
 
 
-@njit  # type: ignore[untyped-decorator]
+@compiled
 def _neighbour_classes(word: int, bigrams: Any, classes: Any, tally: Any) -> int:
     """Count a word's neighbours by class, and return how often it is its own neighbour."""
     starts, neighbours, counts = bigrams
@@ -59,7 +59,7 @@ def _neighbour_classes(word: int, bigrams: Any, classes: Any, tally: Any) -> int
     return repeats
 
 
-@njit  # type: ignore[untyped-decorator]
+@compiled
 def _add_gains(gains: Any, tally: Any, pairs: Any, table: Any) -> None:
     for other in range(len(tally)):
         added = tally[other]
@@ -69,7 +69,7 @@ def _add_gains(gains: Any, tally: Any, pairs: Any, table: Any) -> None:
                 gains[target] += _n_log_n(row[target] + added, table) - _n_log_n(row[target], table)
 
 
-@njit  # type: ignore[untyped-decorator]
+@compiled
 def _shift(pairs: Any, target: int, sign: int, after: Any, before: Any, repeats: int) -> None:
     for other in range(len(after)):
         if after[other]:
@@ -79,7 +79,7 @@ def _shift(pairs: Any, target: int, sign: int, after: Any, before: Any, repeats:
     pairs[target, target] += sign * repeats
 
 
-@njit  # type: ignore[untyped-decorator]
+@compiled
 def _exchange(following: Any, preceding: Any, classes: Any, pairs: Any, table: Any) -> int:
     """Move each word to the class that suits it best, and count the moves."""
     size = len(pairs) - 2

@@ -1,7 +1,7 @@
 """Word clusters from unlabelled text."""
 
 from collections.abc import Sequence
-from typing import Literal
+from typing import Literal, get_args
 
 import numpy as np
 
@@ -9,6 +9,9 @@ from ensemble.errors import ConfigError
 from ensemble.knowledge.base import Knowledge
 from ensemble.knowledge.vocabulary import rows_of
 from ensemble.member import TrainingContext
+from ensemble.registry import unknown_name
+
+Method = Literal["brown", "svd", "word2vec"]
 
 MAX_CLUSTERS = 5000
 
@@ -25,7 +28,7 @@ class Clusters(Knowledge):
 
     def __init__(
         self,
-        method: Literal["brown", "svd", "word2vec"] = "brown",
+        method: Method = "brown",
         sizes: Sequence[int] = (500,),
         vocabulary: int = 200_000,
     ) -> None:
@@ -36,6 +39,8 @@ class Clusters(Knowledge):
     def prepare(self, context: TrainingContext) -> None:
         from ensemble.knowledge.unlabelled import Unlabelled
 
+        if self.method not in get_args(Method):
+            raise ConfigError(unknown_name("method", self.method, get_args(Method)))
         if not self.sizes or not all(2 <= size <= MAX_CLUSTERS for size in self.sizes):
             raise ConfigError(f"`sizes` must list numbers of clusters from 2 to {MAX_CLUSTERS}")
         text = Unlabelled.of(context)

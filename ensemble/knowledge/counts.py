@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ensemble.knowledge.base import Knowledge
-from ensemble.knowledge.vocabulary import index_of, pack
+from ensemble.knowledge.vocabulary import checked_vocabulary, index_of, pack
 from ensemble.member import TrainingContext
 
 _LONGEST_CLITIC = 3
@@ -28,7 +28,7 @@ class Counts(Knowledge):
 
         def keep() -> tuple[bytes, bytes]:
             counts = Unlabelled.of(context).token_counts
-            words = list(counts)[: self.vocabulary]
+            words = list(counts)[: checked_vocabulary(self.vocabulary)]
             return pack(words), bytes(counts[word].bit_length() for word in words)
 
         self.words_, self.magnitudes_ = context.shared(f"counts {self.vocabulary}", keep)

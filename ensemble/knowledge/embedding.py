@@ -80,4 +80,4 @@ def _association(counts: Any) -> Any:
 
 def unit_rows(vectors: NDArray[np.float32]) -> NDArray[np.float32]:
     lengths: NDArray[np.float32] = np.linalg.norm(vectors, axis=1, keepdims=True)
-    return vectors / np.maximum(lengths, np.float32(1e-9))
+    return np.asarray(vectors / np.maximum(lengths, 1e-9), np.float32)

@@ -20,10 +20,10 @@ from ensemble.errors import ConfigError
 from ensemble.knowledge import embedding
 from ensemble.knowledge.corpus import Corpus
 from ensemble.knowledge.store import Arrays, stored
-from ensemble.knowledge.vocabulary import pack, unpack
+from ensemble.knowledge.vocabulary import checked_vocabulary, pack, unpack
 from ensemble.member import Tagger, TrainingContext
 from ensemble.progress import track
-from ensemble.registry import build, unknown_name
+from ensemble.registry import build
 from ensemble.text import Sentence
 
 _log = logging.getLogger(__name__)
@@ -59,7 +59,10 @@ class Unlabelled:
             for surface, times in written.items():
                 counts[plain(surface)] += times
             words = sorted(counts, key=counts.__getitem__, reverse=True)
-            return {"words": _to_array(words), "counts": np.array([counts[w] for w in words])}
+            return {
+                "words": _to_array(words),
+                "counts": np.array([counts[w] for w in words], np.int64),
+            }
 
         if not self._paths:
             return {}
@@ -79,13 +82,11 @@ class Unlabelled:
 
     def words(self, limit: int) -> bytes:
         """The commonest segments, packed. Parts that ask for as many share one copy."""
-        words = self.corpus.words[:limit]
+        words = self.corpus.words[: checked_vocabulary(limit)]
         return self._packed.setdefault(len(words), pack(words))
 
     def vectors(self, method: str, dimensions: int) -> NDArray[np.float32]:
         """A vector of length one for each word of the corpus."""
-        if method not in _EMBEDDERS:
-            raise ConfigError(unknown_name("method", method, _EMBEDDERS))
         return self._learned([method, dimensions], _EMBEDDERS[method], dimensions)
 
     def classes(self, method: str, size: int) -> NDArray[np.int64]:
@@ -108,7 +109,7 @@ class Unlabelled:
             with threadpool_limits(1):  # Threads would change the order of sums.
                 return {"values": learn(self.corpus, size)}
 
-        words = hashlib.sha256(self.words(len(self.corpus.words))).hexdigest()
+        words = hashlib.sha256(pack(self.corpus.words)).hexdigest()
         return self._once([*key, words], make)["values"]
 
     def _once(self, key: list[Any], make: Callable[[], Arrays]) -> Arrays:

@@ -1,7 +1,7 @@
 """Word vectors from unlabelled text."""
 
 from collections.abc import Sequence
-from typing import Literal
+from typing import Literal, get_args
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,6 +10,9 @@ from ensemble.errors import ConfigError
 from ensemble.knowledge.base import Knowledge
 from ensemble.knowledge.vocabulary import rows_of
 from ensemble.member import TrainingContext
+from ensemble.registry import unknown_name
+
+Method = Literal["svd", "word2vec"]
 
 MAX_DIMENSIONS = 512
 #: A stored number is this many times its standard score. Few levels compress well.
@@ -28,7 +31,7 @@ class Vectors(Knowledge):
 
     def __init__(
         self,
-        method: Literal["svd", "word2vec"] = "svd",
+        method: Method = "svd",
         dimensions: int = 64,
         vocabulary: int = 200_000,
     ) -> None:
@@ -39,6 +42,8 @@ class Vectors(Knowledge):
     def prepare(self, context: TrainingContext) -> None:
         from ensemble.knowledge.unlabelled import Unlabelled
 
+        if self.method not in get_args(Method):
+            raise ConfigError(unknown_name("method", self.method, get_args(Method)))
         if not 1 <= self.dimensions <= MAX_DIMENSIONS:
             raise ConfigError(f"`dimensions` must be from 1 to {MAX_DIMENSIONS}")
         text = Unlabelled.of(context)

@@ -8,6 +8,7 @@ import regex
 from numpy.typing import NDArray
 
 from ensemble.arabic.spelling import INTERCHANGEABLE, bare_alif
+from ensemble.errors import ConfigError
 
 _DIGITS = regex.compile(r"\d")
 
@@ -18,6 +19,12 @@ def lookup_keys(words: Sequence[str]) -> list[str]:
         return []
     block = "\n".join([word.replace("\n", " ") for word in words])
     return _DIGITS.sub("0", bare_alif(block.lower()).translate(INTERCHANGEABLE)).split("\n")
+
+
+def checked_vocabulary(size: int) -> int:
+    if size < 1:
+        raise ConfigError("`vocabulary` must be at least 1")
+    return size
 
 
 def pack(words: Iterable[str]) -> bytes:

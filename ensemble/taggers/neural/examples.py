@@ -36,7 +36,7 @@ class Examples(NamedTuple):
         tags = [tag for sentence in gold for tag in sentence.tags]
         counts = Counter(tag for tag in tags if tag is not None)
         labels = tuple(sorted(counts, key=lambda label: (-counts[label], label)))
-        columns = {None: -1, **{label: column for column, label in enumerate(labels)}}
+        columns = {label: column for column, label in enumerate((None, *labels), -1)}
         targets = np.array([columns[tag] for tag in tags])
         vocabulary = Vocabulary()
         words = vocabulary.number(plain(form) for sentence in gold for form in sentence.forms)

@@ -17,6 +17,7 @@ from ensemble.taggers.neural.windows import Layout, cut_windows
 from ensemble.taggers.neural.words import places_in_tokens
 
 _DENSE_RATE = 0.004
+_DECAY = 0.0
 _FEATURE_RATE = 0.04
 _DAMPING = 1e-3
 _FEATURE_DROPOUT = 0.4
@@ -128,7 +129,7 @@ class _AdaGrad:
 
 
 class _Adam:
-    """Kingma and Ba 2015."""
+    """Adam with weight decay kept apart from the slopes (Loshchilov and Hutter 2019)."""
 
     def __init__(self, weights: list[Floats]) -> None:
         self._parts = [(part, np.zeros_like(part), np.zeros_like(part)) for part in weights]
@@ -136,8 +137,10 @@ class _Adam:
 
     def step(self, slopes: list[Floats], rate: float) -> None:
         self._steps += 1
+        kept = 1 - rate * _DECAY
         rate *= (1 - 0.99**self._steps) ** 0.5 / (1 - 0.9**self._steps)
         for (weights, mean, square), slope in zip(self._parts, slopes, strict=True):
             mean += 0.1 * (slope - mean)
             square += 0.01 * (slope * slope - square)
+            weights *= kept
             weights -= rate * mean / (np.sqrt(square) + 1e-6)
