@@ -51,7 +51,7 @@ def ablation(part="test"):
         ("+ word2vec clusters", [word2vec], 0, "97.44 / 82.4"),
         ("+ both clusterings", [word2vec, brown], 0, "97.52 / 84.8"),
         ("+ analyser", [analyser], 0, "97.63 / 88.7"),
-        ("+ analyser, word2vec (`fast`)", [analyser, word2vec], 0, ""),
+        ("+ analyser, Brown (`fast`)", [analyser, brown], 0, ""),
         ("+ analyser, both clusterings", [analyser, word2vec, brown], 0, "97.68 / 90.6"),
         ("the same, ρ = 0.45", [analyser, word2vec, brown], 0.45, "97.69 / 90.8"),
     ):

@@ -47,7 +47,7 @@ class LinearTagger(Tagger):
         rho: float = 0.0,
         beam: int = 1,
         cost: float | None = None,
-        epochs: int = 6,
+        epochs: int | None = None,
         prune: float = 0.05,
         seed: int = 0,
     ) -> None:
@@ -70,6 +70,8 @@ class LinearTagger(Tagger):
         for name in self.features:
             if name not in _ALL_FEATURES:
                 raise ConfigError(unknown_name("feature set", name, _ALL_FEATURES))
+        if not 0 <= self.rho <= 1000:
+            raise ConfigError(f"option 'rho' is {self.rho!r}: must be from 0 to 1000")
         gold = [sentence for sentence in sentences if sentence.weight > 0]
         layout = Layout([len(sentence.forms) for sentence in gold])
         vocabulary = Vocabulary()
@@ -86,12 +88,13 @@ class LinearTagger(Tagger):
         weights = np.array([sentence.weight for sentence in gold], np.float32)
         importance = weights.repeat([len(sentence.forms) for sentence in gold])
         labels = list(chain.from_iterable(map(self._labels, gold)))
+        cost, epochs = self._schedule(len(labels) - labels.count(None))
         self.labeller_ = Labeller(
             self.loss,
             self.direction,
             beam=self.beam,
-            cost=self._default_cost(labels) if self.cost is None else self.cost,
-            epochs=self.epochs,
+            cost=cost if self.cost is None else self.cost,
+            epochs=epochs if self.epochs is None else self.epochs,
             prune=self.prune,
             dropout=_DROPOUT,
             seed=self.seed,
@@ -133,11 +136,12 @@ class LinearTagger(Tagger):
             tagged.append(sentence.with_tags(tags[start:stop], own_tags=own_tags, scores=found))
         return tagged
 
-    def _default_cost(self, labels: Sequence[str | None]) -> float:
-        """Each example should count for more in a smaller corpus."""
-        examples = max(len(labels) - labels.count(None), 1)
+    def _schedule(self, examples: int) -> tuple[float, int]:
+        """The default cost and epochs. Each example counts for more in a smaller corpus."""
+        examples = max(examples, 1)
         is_svm = self.loss == "svm" and self.direction != "whole-sequence"
-        return min(max(12 / sqrt(examples), 0.01 if is_svm else 0.05), 0.3)
+        cost = min(max(12 / sqrt(examples), 0.01 if is_svm else 0.05), 0.3)
+        return cost, min(max(200_000 // examples, 6), 60)
 
     def _labels(self, sentence: Sentence) -> Sequence[str | None]:
         """What is learned: the tag, and under `fine` the finer tag after a tab."""

@@ -36,7 +36,7 @@ from ensemble.text import Sentence
 _ALL_FEATURES: tuple[FeatureSet, ...] = get_args(FeatureSet)
 #: The context chooses among this many of a token's splits, of those within reach of the best.
 _SHORTLIST = 4
-_REACH = 8 * UNIT
+_REACH = 7 * UNIT
 _NEIGHBOURS = (-1, 1, -2)
 
 

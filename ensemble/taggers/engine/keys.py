@@ -27,7 +27,7 @@ def _mix(values: Keys) -> Keys:
 
 
 def _powers(base: int, count: int) -> Keys:
-    return np.cumprod(np.full(count, base, np.uint64))
+    return np.cumprod(np.full(count, base, np.uint64), dtype=np.uint64)
 
 
 def code_points(text: str) -> NDArray[np.uint32]:
@@ -40,7 +40,8 @@ def lengths_of(items: Sequence[Sequence[Any]]) -> Index:
 
 def runs(starts: Index, sizes: Index) -> Index:
     """The ranges from each start, of each size, one after another."""
-    return np.repeat(starts - (np.cumsum(sizes) - sizes), sizes) + np.arange(sizes.sum())
+    shifts: Index = starts - (np.cumsum(sizes) - sizes)
+    return shifts.repeat(sizes) + np.arange(int(sizes.sum()))
 
 
 class Letters:

@@ -88,7 +88,7 @@ class Labeller(Component):
             raise InputError("the training data has no tags to learn from")
         #: Commonest first, so that ties go to the commoner label.
         self.labels_ = tuple(sorted(counts, key=lambda label: (-counts[label], label)))
-        columns = {None: -1, **{label: column for column, label in enumerate(self.labels_)}}
+        columns = {label: column for column, label in enumerate((None, *self.labels_), -1)}
         targets = np.fromiter(map(columns.__getitem__, labels), np.intp, len(labels))
         if importance is None:
             importance = np.ones(layout.size, np.float32)

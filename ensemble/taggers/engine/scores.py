@@ -11,7 +11,7 @@ UNIT = 128
 FORBIDDEN = -(1 << 24)
 
 _ONE = 1 << 30
-_EXPONENTIALS = np.rint(np.exp(-np.arange(20 * UNIT) / UNIT) * _ONE).astype(np.int32)
+_EXPONENTIALS: Integers = np.rint(np.exp(-np.arange(20 * UNIT) / UNIT) * _ONE).astype(np.int32)
 
 
 def odds(shortfalls: Integers) -> Integers:
@@ -23,12 +23,14 @@ def softmax(scores: Integers) -> NDArray[np.float32]:
     """Probabilities along the last axis."""
     shares = odds(scores.max(axis=-1, keepdims=True) - scores)
     totals = shares.sum(axis=-1, keepdims=True, dtype=np.int64)
-    return shares.astype(np.float32) / totals.astype(np.float32)
+    probabilities = shares.astype(np.float32)
+    probabilities /= totals.astype(np.float32)
+    return probabilities
 
 
 def log_softmax(scores: Integers) -> Integers:
     """Log probabilities along the last axis, as scores."""
-    shortfalls = scores.max(axis=-1, keepdims=True) - scores
+    shortfalls: Integers = scores.max(axis=-1, keepdims=True) - scores
     totals = odds(shortfalls).sum(axis=-1, keepdims=True, dtype=np.int64)
     normaliser: Integers = np.rint(np.log(totals / _ONE) * UNIT).astype(np.int32)
     return -shortfalls - normaliser

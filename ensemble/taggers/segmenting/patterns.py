@@ -143,8 +143,9 @@ class _Sides:
             letters = letters[1:] if self._at_end else letters[:-1]
         return by_letters[letters]
 
-    def add_irregular(self, clitics: Forms) -> int:
-        self.all.append(Side("\0", clitics, ""))
+    def add_irregular(self, clitics: Forms, stem: str = "") -> int:
+        """Add one that matches no letters. The stem tells a token's irregular splits apart."""
+        self.all.append(Side(f"\0{stem}", clitics, ""))
         return len(self.all) - 1
 
     def finish(self) -> None:
@@ -170,7 +171,7 @@ class Patterns:
         self.heads, self.tails = _Sides(heads, at_end=False), _Sides(tails, at_end=True)
         self._irregular: dict[str, list[Option]] = {}
         for token, before, stem, after in irregular:
-            option = (self.heads.add_irregular(before), stem, self.tails.add_irregular(after))
+            option = (self.heads.add_irregular(before, stem), stem, self.tails.add_irregular(after))
             self._irregular.setdefault(token, []).append(option)
         self.heads.finish()
         self.tails.finish()
