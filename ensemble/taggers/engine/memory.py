@@ -72,6 +72,9 @@ class WordMemory(threading.local):
         self._vocabulary = Vocabulary()
         self._columns: list[Rows] = []
         self._characters = 0
+        # Once glibc has freed a block this large it keeps smaller ones, instead of returning
+        # each batch's arrays to the system and faulting them in again. No page is touched.
+        np.empty(30 << 20, np.uint8)
 
     def __reduce__(self) -> tuple[type["WordMemory"], tuple[()]]:
         return type(self), ()

@@ -19,14 +19,15 @@ F = TypeVar("F", bound=Callable[..., Any])
 _NEGLIGIBLE = 0.002
 
 
-def _compiled(function: F) -> F:
+def compiled(function: F) -> F:
+    """Compile on first use, and keep the code on disk where that is possible."""
     try:
         return cast(F, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
     except RuntimeError:  # There is no folder in which the compiled code can be kept.
         return cast(F, numba.njit(nogil=True, error_model="numpy")(function))
 
 
-@_compiled
+@compiled
 def _gather(examples: Examples, example: int, dropout: float, salt: int, found: Array) -> int:
     """List an example's features, less a share that the salt picks, and count them."""
     bags, bounds, ids = examples
@@ -40,7 +41,7 @@ def _gather(examples: Examples, example: int, dropout: float, salt: int, found: 
     return count
 
 
-@_compiled
+@compiled
 def _score(weights: Array, found: Array, count: int, scores: Array) -> None:
     """Sum the rows of the features. Taking four at a time lets their loads from memory overlap."""
     for label in range(len(scores)):
@@ -54,7 +55,7 @@ def _score(weights: Array, found: Array, count: int, scores: Array) -> None:
             scores[at] += weights[found[place], at]
 
 
-@_compiled
+@compiled
 def _exponentiate(scores: Array) -> None:
     """Turn scores into probabilities, in place."""
     best, total = scores[0], 0.0
@@ -67,7 +68,7 @@ def _exponentiate(scores: Array) -> None:
         scores[label] /= total
 
 
-@_compiled
+@compiled
 def _adagrad(
     weights: Array, squares: Array, found: Array, count: int, gradient: Array, rate: float
 ) -> None:
@@ -80,7 +81,7 @@ def _adagrad(
                 weights[row, label] -= rate * slope / np.sqrt(squares[row, label])
 
 
-@_compiled
+@compiled
 def svm_epoch(
     examples: Examples,
     order: Array,
@@ -112,7 +113,7 @@ def svm_epoch(
         slack[example] = nearest
 
 
-@_compiled
+@compiled
 def maxent_epoch(
     examples: Examples,
     order: Array,
@@ -137,7 +138,7 @@ def maxent_epoch(
         _adagrad(weights, squares, found, count, scores, rate)
 
 
-@_compiled
+@compiled
 def ranking_epoch(
     examples: Examples,
     groups: Array,
@@ -167,7 +168,7 @@ def ranking_epoch(
                 _adagrad(weights, squares, found, count, one, rate)
 
 
-@_compiled
+@compiled
 def _marginals(potentials: Array, links: Array, sign: float, nodes: Array, edges: Array) -> None:
     """Add a chain's expected labels and transitions, times the sign (forward-backward)."""
     size, labels = potentials.shape
@@ -199,7 +200,7 @@ def _marginals(potentials: Array, links: Array, sign: float, nodes: Array, edges
             backward[before] = total
 
 
-@_compiled
+@compiled
 def crf_epoch(
     examples: Examples,
     chains: Array,
