@@ -19,7 +19,7 @@ def _evidence(test: PairedTest) -> str:
     return f"95% interval {test.low:+.2f} to {test.high:+.2f}, p = {test.p_value:.4f}"
 
 
-def of_strategy(name: str, result: Evaluation, best: Baseline, picks: Sequence[str]) -> list[str]:
+def of_strategy(name: str, result: Evaluation, best: Baseline) -> str:
     test, bar = paired_test(result, best.result), best.result.tags.f1
     figures = f"Tag F1 is {result.tags.f1:.2f} for {name}"
     figures += f" and {bar:.2f} for the best member, {best.label}."
@@ -42,34 +42,41 @@ def of_strategy(name: str, result: Evaluation, best: Baseline, picks: Sequence[s
         )
     else:
         verdict = "There is no gain."
-    findings = [f"{figures} {verdict}"]
-    if picks:
-        chosen = [f"{pick} for {count}" for pick, count in Counter(picks).most_common()]
-        findings.append(
-            f"Judging each fold by the others, {name} chose {_listed(chosen)} "
-            f"of the {len(picks)} folds."
-        )
-    return findings
+    return f"{figures} {verdict}"
+
+
+def of_picks(name: str, picks: Sequence[str], also_segments: bool) -> str:
+    chosen = _listed([f"{pick} for {count}" for pick, count in Counter(picks).most_common()])
+    finding = f"Judging each fold by the others, {name} chose {chosen} of the {len(picks)} folds."
+    if also_segments:
+        finding += " It chooses the segmentation apart, so it may beat that strategy's own row."
+    return finding
 
 
 def of_subsets(subsets: Subsets, speeds: Mapping[str, float]) -> list[str]:
     everyone, kept, change = list(subsets.adds), subsets.recommended, subsets.change
-    needed = [name for name, test in subsets.adds.items() if is_gain(test)]
-    method = f"With {subsets.strategy} in {subsets.folds} folds"
-    if needed:
-        adds = "adds" if len(needed) == 1 else "each add"
-        useful = f"{method}, {_listed(needed)} {adds} a significant gain to the other members."
-    else:
-        useful = f"{method}, no single member adds a significant gain to the others."
     if len(kept) == len(everyone):
         advice = "Recommended: keep every member."
     else:
         advice = (
-            f"Recommended: {_listed(kept)}, with {subsets.strategy}. "
+            f"Recommended: {_listed(kept)}. "
             f"Against all {len(everyone)} members that changes tag F1 by {change.difference:+.2f} "
             f"({_evidence(change)}). The subset was picked on this gold, which flatters it."
         )
-    return [useful, advice, _of_speed(kept, everyone, speeds)]
+    return [_of_leaving_out(subsets), advice, _of_speed(kept, everyone, speeds)]
+
+
+def _of_leaving_out(subsets: Subsets) -> str:
+    vital = [name for name, test in subsets.adds.items() if math.isnan(test.difference)]
+    if len(vital) == len(subsets.adds):
+        return "No member can be left out: one segments and the other tags."
+    method = f"Where {subsets.strategy} decides the tags ({subsets.folds} folds)"
+    if useful := [name for name, test in subsets.adds.items() if is_gain(test)]:
+        adds = "adds" if len(useful) == 1 else "each add"
+        finding = f"{method}, {_listed(useful)} {adds} a significant gain to the other members."
+    else:
+        finding = f"{method}, leaving out one member loses nothing significant."
+    return finding + (f" The others cannot run without {_listed(vital)}." if vital else "")
 
 
 def _of_speed(kept: Sequence[str], everyone: Sequence[str], speeds: Mapping[str, float]) -> str:
@@ -79,8 +86,10 @@ def _of_speed(kept: Sequence[str], everyone: Sequence[str], speeds: Mapping[str,
         return f"The speed of {_listed(unknown)} is not known; --no-cache measures it again."
     whole = f"{joint_speed(speeds, everyone):,.0f}"
     note = "" if len(speeds) == len(everyone) else " Files are not counted."
-    if len(kept) == len(everyone) or math.isnan(part := joint_speed(speeds, kept)):
-        return f"One after another, all members tag about {whole} words a second.{note}"
+    if len(kept) == len(everyone):
+        return f"One after another, the members tag about {whole} words a second.{note}"
+    if math.isnan(part := joint_speed(speeds, kept)):
+        return f"That leaves only files. The other members tag about {whole} words a second."
     return (
         f"The recommended members tag about {part:,.0f} words a second, "
         f"against {whole} for all.{note}"

@@ -15,7 +15,7 @@ from ensemble.text import Sentence
 
 MOST_LISTED = 1500
 _CONTEXT_CHARACTERS = 36
-_SHORT = {UNMATCHED: "≠", UNTAGGED: "–"}
+_SHORT = {UNMATCHED: "(split)", UNTAGGED: "(none)"}
 
 
 def disagreement_list(comparison: Comparison) -> list[Markup]:
@@ -48,11 +48,12 @@ def disagreement_list(comparison: Comparison) -> list[Markup]:
     )
     note = (
         f"Words on which the members, or they and the strategy, differ. {extent} "
-        "A wrong tag is marked; ≠ is a word split otherwise, and – an abstention."
+        "Wrong tags are marked; (split) is a word segmented otherwise, and (none) an abstention."
     )
     headings = [
         "sentence",
-        *(element("th", each, class_="text") for each in ("context", "word", "gold")),
+        element("th", "context", class_="middle"),
+        *(element("th", each, class_="text") for each in ("word", "gold")),
         *(element("th", label(name), class_="text") for name in names),
     ]
     return [

@@ -52,6 +52,10 @@ def of_files(
 ) -> Panel:
     found, outputs = held_out_outputs(openers, gold)
     held = _in_folds(found, folds)
+    for name, output in outputs.items():
+        if lacking := [sentence for sentence in output if sentence.is_raw]:
+            note = "%s lacks %d gold sentences, which count as wrong for it; first: %s"
+            logger.warning(note, name, len(lacking), lacking[0].place)
     if not segmented:
         return Panel(plan, Segmentations(held, outputs), outputs)
     projected = {

@@ -8,15 +8,14 @@ from ensemble.combiners.fitting import Plan
 from ensemble.combiners.strategies import AUTO, contenders, parse
 from ensemble.comparison import tables
 from ensemble.comparison.correcting import conditions
-from ensemble.comparison.findings import of_strategy, of_subsets
+from ensemble.comparison.findings import of_picks, of_strategy, of_subsets
 from ensemble.comparison.panel import Panel, ensemble_in, of_files, of_tagger
 from ensemble.comparison.result import Comparison
 from ensemble.comparison.subsets import strategy_for_subsets, study_subsets
-from ensemble.comparison.trials import Trials, alone
+from ensemble.comparison.trials import Trials, alone, evaluated
 from ensemble.correction import Correction
 from ensemble.errors import ConfigError
 from ensemble.evaluation.result import Evaluation
-from ensemble.evaluation.scoring import evaluate
 from ensemble.evaluation.scoring import segmented as with_segments
 from ensemble.member import Tagger
 from ensemble.outputs import FilePath, Opener, openers_of, plan_for
@@ -93,7 +92,7 @@ def gather(
 
 def study(panel: Panel, strategies: Sequence[str], subsets: bool, jobs: int) -> Comparison:
     """The tables of a panel. Its plan's strategy is the one that the findings are about."""
-    gold, plan = panel.held.gold, panel.plan
+    plan = panel.plan
     usual = [name for name in contenders(plan.voters) if not alone(name)]
     names = list(dict.fromkeys(strategies or [*usual, plan.strategy, AUTO]))
     # `auto` often returns another strategy's very output. Holding each keeps its id its own.
@@ -101,7 +100,7 @@ def study(panel: Panel, strategies: Sequence[str], subsets: bool, jobs: int) -> 
 
     def scored(output: Sequence[Sentence]) -> Evaluation:
         if id(output) not in known:
-            known[id(output)] = output, evaluate(gold, output, tag_map=None)
+            known[id(output)] = output, evaluated(panel.held, output)
         return known[id(output)][1]
 
     members: tables.Results = {}
@@ -118,7 +117,11 @@ def study(panel: Panel, strategies: Sequence[str], subsets: bool, jobs: int) -> 
     headline = next(iter(panel.wrapped), plan.strategy)
     result = combined[condition.rules][headline]
     best = tables.best_member(members, condition.rules)
-    findings = of_strategy(headline, result, best, trials.picks.get(headline, ()))
+    findings = [of_strategy(headline, result, best)]
+    if picks := trials.picks.get(headline):
+        segments = panel.segmentations.of
+        apart = any(segments(pick) is not segments(AUTO) for pick in picks if not alone(pick))
+        findings.append(of_picks(headline, picks, apart))
     found = None
     if subsets and len(panel.members) > 1:
         strategy = strategy_for_subsets(trials, plan.strategy)

@@ -11,10 +11,9 @@ from ensemble.combiners.strategies import AUTO, contenders
 from ensemble.comparison.correcting import Condition
 from ensemble.comparison.panel import Panel
 from ensemble.comparison.segmenting import Segmentations
-from ensemble.comparison.trials import Trials, alone, restricted
+from ensemble.comparison.trials import Trials, evaluated, restricted
 from ensemble.evaluation.comparison import PairedTest, paired_test
 from ensemble.evaluation.result import Evaluation
-from ensemble.evaluation.scoring import evaluate
 from ensemble.folds import in_parallel
 from ensemble.progress import track
 
@@ -22,6 +21,8 @@ from ensemble.progress import track
 LEVEL = 0.05
 UNTESTED = PairedTest(math.nan, math.nan, math.nan, math.nan)
 _MOST_VOTES_IN_ALL_FOLDS = 100_000
+#: These hear one member, or leave words untagged, so they cannot show what a member adds.
+_NOT_COMBINING = ("best", "chain", "unanimous", "k-of-n")
 
 
 class Subsets(NamedTuple):
@@ -43,9 +44,10 @@ def strategy_for_subsets(trials: Trials, strategy: str) -> str:
     """The strategy, or for `auto` its best way of combining, with no member or count named."""
     if strategy == AUTO:
         names = contenders(list(trials.votes))
-        combining = [name for name in names if not alone(name) and name != "chain"]
+        combining = [name for name in names if name.partition(":")[0] not in _NOT_COMBINING]
         strategy = max(combining, key=lambda name: trials.contender(name).f1)
-    return strategy.partition(":")[0]
+    name = strategy.partition(":")[0]
+    return "weighted" if name in _NOT_COMBINING else name
 
 
 def study_subsets(
@@ -105,4 +107,4 @@ def _score(
     if panel.segmentations.shared or panel.plan.strategy == AUTO:
         segmentations.shared = panel.segmentations.like_auto
     trials = Trials(segmentations, votes, restricted(condition.choice, names))
-    return evaluate(held.gold, trials.run(strategy).sentences, tag_map=None)
+    return evaluated(held, trials.run(strategy).sentences)

@@ -4,14 +4,18 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ensemble.alignment.given import fill_gaps
 from ensemble.combiners.ballots import NONE
 from ensemble.combiners.base import Verdict
 from ensemble.combiners.calibration import Calibration
+from ensemble.combiners.held_out import HeldOut
 from ensemble.combiners.strategies import AUTO, contenders, parse
 from ensemble.combiners.tag_choice import Outputs, TagChoice, tagged
 from ensemble.combiners.tag_fitting import TagTrial
 from ensemble.comparison.choosing import Attempt, attempt, chosen_by_others
 from ensemble.comparison.segmenting import Segmentations
+from ensemble.evaluation.result import Evaluation
+from ensemble.evaluation.scoring import evaluate
 from ensemble.progress import track
 from ensemble.text import Sentence
 
@@ -60,6 +64,12 @@ class Trials:
             self.held, sentences, self.votes, self.choice
         )
         return trial
+
+
+def evaluated(held: HeldOut, output: Sequence[Sentence]) -> Evaluation:
+    """A sentence that the output lacks counts as untagged."""
+    complete = [fill_gaps(each) if each.is_raw else each for each in output]
+    return evaluate(held.gold, complete, tag_map=None)
 
 
 def alone(strategy: str) -> bool:
