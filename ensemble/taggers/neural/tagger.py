@@ -26,7 +26,9 @@ from ensemble.text import Sentence
 _WINDOWS_AT_ONCE = 64
 #: The step of the features' rows. They are summed by the dozen, so their errors even out.
 _FEATURE_STEP = 1 / 64
-_SEGMENTS_TO_READ = 3_000_000
+_SEGMENTS_TO_READ = 2_700_000
+#: In a large corpus, rarer features only learn the annotation's slips by heart.
+_RAREST_FEATURE = 1 / 22_000
 _EPOCH_RANGE = (3, 30)
 _MOST_UNITS = MAX_TERMS // 4
 
@@ -35,8 +37,8 @@ class NeuralTagger(Tagger):
     """A small bidirectional LSTM over a word's affixes, its vectors and what sources know of it.
 
     `width` is the size of a word's input, and `hidden` that of each layer in each direction.
-    Without `epochs`, a small corpus gets more passes than a large one. A feature is kept if it
-    belongs to `min_count` distinct words, or occurs that often in one.
+    Without `epochs`, a small corpus gets more passes than a large one. A feature is kept if
+    `min_count` segments have it, which by default also grows with the corpus.
     """
 
     kind = "neural"
@@ -49,10 +51,10 @@ class NeuralTagger(Tagger):
         self,
         knowledge: Sequence[Knowledge] = (),
         width: int = 96,
-        hidden: Sequence[int] = (64,),
+        hidden: Sequence[int] = (64, 64),
         epochs: int | None = None,
         dropout: float = 0.4,
-        min_count: int = 2,
+        min_count: int | None = None,
         seed: int = 0,
     ) -> None:
         self.knowledge = knowledge
@@ -75,7 +77,8 @@ class NeuralTagger(Tagger):
         if vectors.shape[1] > MAX_TERMS:
             raise ConfigError(f"the word vectors have more than {MAX_TERMS} dimensions in all")
         keys = word_keys(examples.vocabulary, self.knowledge)
-        features, matrix = feature_matrix(keys, examples.words, self.min_count)
+        min_count = self.min_count or int(len(examples.words) * _RAREST_FEATURE)
+        features, matrix = feature_matrix(keys, examples.words, min_count)
         rng = np.random.default_rng(self.seed)
         sizes = (vectors.shape[1], self.width, self.hidden, len(examples.labels))
         network = Network.random(rng, *sizes)

@@ -16,14 +16,14 @@ from ensemble.taggers.neural.network import Batch, Dropout, Network
 from ensemble.taggers.neural.windows import Layout, cut_windows
 from ensemble.taggers.neural.words import places_in_tokens
 
-_DENSE_RATE = 0.004
-_DECAY = 0.0
-_FEATURE_RATE = 0.04
+_DENSE_RATE = 0.007
+_DECAY = 0.15
+_FEATURE_RATE = 0.01
 _DAMPING = 1e-3
-_FEATURE_DROPOUT = 0.4
+_FEATURE_DROPOUT = 0.15
 _VECTOR_DROPOUT = 0.1
 #: A word seen n times is shown as an unseen word in this many of `_UNSEEN + n` cases.
-_UNSEEN = 1.0
+_UNSEEN = 3.0
 _FEWEST_WINDOWS, _MOST_WINDOWS = 8, 24
 _FEWEST_UPDATES = 100
 #: Users may give segments without their tokens, so the network must manage without them too.
