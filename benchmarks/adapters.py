@@ -16,8 +16,7 @@ from common import DATA, WORK, cpu_timer, official_scores, print_table
 
 import ensemble
 from ensemble.formats import render
-from ensemble_adapters.stanza import StanzaTagger
-from ensemble_adapters.udpipe import UDPipeTagger
+from ensemble_adapters import StanzaTagger, UDPipeTagger
 
 PEERS = {
     "stanza": StanzaTagger(train=True, steps=2400, hidden=128),
@@ -83,6 +82,11 @@ def score_peers():
     )
 
 
+def scores_in(report):
+    """The report without its advice, which depends on members' measured speed."""
+    return report.partition("Recommended")[0]
+
+
 def four_tools():
     held_out = list(islice(ensemble.read(DATA / "padt/dev.conllu"), 100))
     with tempfile.TemporaryDirectory() as name:
@@ -94,11 +98,12 @@ def four_tools():
         rows = []
 
         def run(command):
+            """Each command has its own cache, or `train` would fill that of the first `compare`."""
             with cpu_timer() as timer:
                 done = subprocess.run(
                     [sys.executable, "-m", "ensemble", *command.split()],
                     cwd=folder,
-                    env=os.environ | {"XDG_CACHE_HOME": str(folder / "cache")},
+                    env=os.environ | {"XDG_CACHE_HOME": str(folder / command.split()[0])},
                     stdout=subprocess.PIPE,
                     encoding="utf-8",
                     check=True,
@@ -112,7 +117,7 @@ def four_tools():
         first, second = (run("compare gold.conllu -c four.toml --folds 2") for _ in range(2))
     print(first)
     print_table(["Command", "CPU seconds"], rows)
-    if first != second:
+    if scores_in(first) != scores_in(second):
         sys.exit("the second compare, from the cache, printed other figures")
 
 
