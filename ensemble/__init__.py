@@ -5,6 +5,8 @@ from typing import TYPE_CHECKING
 from ensemble.lazy import lazy_exports
 
 if TYPE_CHECKING:
+    from ensemble.agreement.agreeing import agree
+    from ensemble.agreement.bootstrapping import bootstrap
     from ensemble.arabic.embedded import default_model
     from ensemble.comparison import compare
     from ensemble.configuration import load_config, preset
@@ -29,6 +31,8 @@ __all__ = [
     "Sentence",
     "Tagger",
     "Token",
+    "agree",
+    "bootstrap",
     "check_tagger",
     "combine",
     "compare",
@@ -58,6 +62,8 @@ __getattr__ = lazy_exports(
         "Sentence": "text",
         "Tagger": "member",
         "Token": "text",
+        "agree": "agreement.agreeing",
+        "bootstrap": "agreement.bootstrapping",
         "check_tagger": "conformance",
         "combine": "outputs",
         "compare": "comparison",

@@ -1,6 +1,7 @@
 """`ensemble combine`: several taggers' output files to one."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -9,11 +10,12 @@ import typer
 from ensemble.cli import common
 from ensemble.cli.options import Explain, Output, To, with_option_groups
 from ensemble.cli.reading import Reading
+from ensemble.cli.scaling import Scaling
 
 if TYPE_CHECKING:
     from collections.abc import Iterator, Mapping
 
-    from ensemble.combiners.fitting import Combination
+    from ensemble.combiners.fitting import Combination, Plan
     from ensemble.outputs import Opener
     from ensemble.text import Sentence
 
@@ -47,32 +49,43 @@ class Combining:
     ] = None
     no_rules: Annotated[bool, typer.Option("--no-rules", help="Learn no correction rules.")] = False
 
-    def fit(
-        self, openers: "Mapping[str, Opener]", gold: list[Path] | None, reading: Reading
-    ) -> "tuple[Combination, Iterator[dict[str, list[Sentence]]]]":
+    def plan(self, names: list[str], reading: Reading) -> "Plan":
         from ensemble.correction import Correction
-        from ensemble.outputs import fit_outputs, plan_for
+        from ensemble.outputs import plan_for
 
-        names = list(openers)
         rules = None if self.no_rules else Correction(file=self.rules)
         tagset = self.tagset or ("upos" if reading.tags == "upos" else None)
         with common.as_bad_usage():
             maps = common.member_maps(self.maps, names)
-            plan = plan_for(names, self.strategy, rules, maps, tagset)
-        # --from and --columns describe the outputs; the other files are known by their content.
-        plain = Reading(tags=reading.tags, encoding=reading.encoding)
-        sentences = common.read_gold(gold, plain) if gold else None
-        text = plain.read(self.text, "text") if self.text else None
-        return fit_outputs(openers, plan, sentences, text)
+            return plan_for(names, self.strategy, rules, maps, tagset)
+
+    def read_text(self, reading: Reading) -> "Iterator[Sentence] | None":
+        return by_content(reading).read(self.text, "text") if self.text else None
+
+    def fit(
+        self, openers: "Mapping[str, Opener]", gold: list[Path] | None, reading: Reading
+    ) -> "tuple[Combination, Iterator[dict[str, list[Sentence]]]]":
+        from ensemble.outputs import fit_outputs
+
+        plan = self.plan(list(openers), reading)
+        sentences = common.read_gold(gold, by_content(reading)) if gold else None
+        return fit_outputs(openers, plan, sentences, self.read_text(reading))
+
+
+def by_content(reading: Reading) -> Reading:
+    """--from and --columns describe a command's input; other files are known by their content."""
+    return Reading(tags=reading.tags, encoding=reading.encoding)
 
 
 @with_option_groups
 def command(
+    context: typer.Context,
     outputs: Annotated[
         list[Path], typer.Argument(metavar="OUTPUT...", help="Taggers' outputs of one text.")
     ],
     combining: Combining,
     reading: Reading,
+    scaling: Scaling,
     gold: Annotated[
         list[Path] | None,
         typer.Option(metavar="FILE", help="Correct tags for any part of the text. Repeatable."),
@@ -88,27 +101,24 @@ def command(
       ensemble combine stanza.conllu stanford.txt madamira.mada -o combined.conllu
       ensemble combine systems/*.conllu --gold corrected.conllu --explain
     """
-    from ensemble.formats import output_format, write
-    from ensemble.outputs import decide
-    from ensemble.progress import track
+    from ensemble.scale.rendering import Rendered, numbered
 
-    with common.as_bad_usage():
-        format = output_format(output, to)
-    common.check_writable(output)
+    run = scaling.run(context, outputs, output, to, reading.tags)
     with common.output_openers(outputs, reading) as openers:
         combination, batches = combining.fit(openers, gold, reading)
-        sentences = (each for batch in batches for each in decide(combination, batch, explain))
-        if reading.tags == "chunk":
-            sentences = (_with_valid_chunks(sentence) for sentence in sentences)
-        write(
-            track(sentences, "combining") if output else sentences,
-            output,
-            format,
-            tags=reading.tags,
-        )
+        combined = partial(_combined, combination, explain, reading.tags == "chunk")
+        items = numbered(batches, lambda batch: max(map(len, batch.values())))
+        run.write(Rendered(combined, run.rendering), items, "combining")
 
 
-def _with_valid_chunks(sentence: "Sentence") -> "Sentence":
+def _combined(
+    combination: "Combination", explain: bool, chunks: bool, batch: "dict[str, list[Sentence]]"
+) -> "list[Sentence]":
+    from ensemble.outputs import decide
+
+    sentences = decide(combination, batch, explain)
+    if not chunks:
+        return sentences
     from ensemble.chunking import repair_iob
 
-    return replace(sentence, tags=tuple(repair_iob(sentence.tags)))
+    return [replace(each, tags=tuple(repair_iob(each.tags))) for each in sentences]

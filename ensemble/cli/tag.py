@@ -17,6 +17,7 @@ from ensemble.cli.options import (
     with_option_groups,
 )
 from ensemble.cli.reading import Reading
+from ensemble.cli.scaling import Scaling
 
 if TYPE_CHECKING:
     from ensemble.text import Sentence
@@ -24,7 +25,9 @@ if TYPE_CHECKING:
 
 @with_option_groups
 def command(
+    context: typer.Context,
     reading: Reading,
+    scaling: Scaling,
     source: Annotated[
         Path | None,
         typer.Argument(metavar="[INPUT]", help="Text, one sentence a line, or CoNLL-U; or stdin."),
@@ -52,26 +55,21 @@ def command(
       echo "وقال الوزير إن كتابه سيصدر" | ensemble tag
       ensemble tag news.txt -m news.ensemble --to tsv -o news.tsv
     """
-    from ensemble.formats import output_format, write
-    from ensemble.progress import track
+    from ensemble.scale.rendering import numbered, tagging
+    from ensemble.text import batches
 
-    with common.as_bad_usage():
-        format = output_format(output, to)
+    run = scaling.run(context, [source], output, to, reading.tags)
     common.turn_cache_off(no_cache)
     tagger = common.opened_model(model, allow_external, tweets)
     if explain:
         tagger = tagger.explaining()
     sentences = reading.read(source, "text", segmented)
     if split_sentences:
-        sentences = _split(sentences)
-    try:
-        tagged = tagger.tag_all(sentences)
-        write(track(tagged, "tagging") if output else tagged, output, format, tags=reading.tags)
-    finally:
-        tagger.close()
+        sentences = split_lines(sentences)
+    run.write(tagging(tagger, run.rendering), numbered(batches(sentences), len), "tagging")
 
 
-def _split(lines: Iterable["Sentence"]) -> Iterator["Sentence"]:
+def split_lines(lines: Iterable["Sentence"]) -> Iterator["Sentence"]:
     from ensemble.text import Sentence
     from ensemble.tokeniser import split_sentences
 

@@ -1,0 +1,117 @@
+"""Sets up the teachers and the text that they judge, and tries the selection on gold."""
+
+import logging
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from itertools import chain, islice
+from typing import Any, NamedTuple
+
+from ensemble.agreement.report import Report, score
+from ensemble.agreement.selection import Choice, Selection
+from ensemble.agreement.teachers import FileTeachers, ModelTeachers, Row, Teachers, rows_of
+from ensemble.agreement.windows import Windows
+from ensemble.combiners.fitting import Plan, fit_with_gold
+from ensemble.combiners.held_out import HeldOut
+from ensemble.combiners.strategies import AUTO
+from ensemble.member import Tagger
+from ensemble.outputs import Opener, fit_outputs, held_out_outputs
+from ensemble.text import Sentence
+
+logger = logging.getLogger(__name__)
+
+#: Each half of the gold needs sentences to learn from and sentences to calibrate on.
+_FEWEST_FOR_HALVES = 4
+
+
+class Source(NamedTuple):
+    teachers: Teachers
+    #: Sentences for a model, or rows of outputs.
+    items: Iterable[Any]
+    #: With the figures on gold, and none yet of the items.
+    report: Report
+
+
+def _choices(teachers: Teachers, selection: Selection, items: Iterable[Any]) -> Iterator[Choice]:
+    for window in Windows(items):
+        yield from selection.choose(teachers.judge(window.items))
+
+
+def from_model(
+    model: Tagger,
+    text: Iterable[Sentence],
+    selection: Selection,
+    gold: Sequence[Sentence] = (),
+    any_split: bool = False,
+    title: str = "",
+) -> Source:
+    """The gold need not be in the text. It is judged raw or segmented, as the text is."""
+    teachers = ModelTeachers(model, any_split, title)
+    selection.check(teachers)
+    report, stream = Report(selection.describe(teachers)), iter(text)
+    first = list(islice(stream, 1))
+    if gold:
+        segmented = bool(first) and not first[0].is_raw
+        questions = [each.untagged() if segmented else each.raw() for each in gold]
+        try:
+            report._set_gold(gold, score(gold, _choices(teachers, selection, questions), False))
+        finally:
+            teachers.close()
+    return Source(teachers, chain(first, stream), report)
+
+
+def from_outputs(
+    openers: Mapping[str, Opener],
+    plan: Plan,
+    text: Iterable[Sentence] | None,
+    selection: Selection,
+    gold: Sequence[Sentence] = (),
+    any_split: bool = False,
+) -> Source:
+    """The gold only measures, unless confidence decides or a strategy is named."""
+    selection.check_members(plan.voters)
+    learns = bool(gold) and (selection.min_precision is not None or plan.strategy != AUTO)
+    combination, batches = fit_outputs(openers, plan, gold if learns else None, text)
+    teachers = FileTeachers(plan.voters, combination, any_split)
+    selection.check(teachers)
+    report = Report(selection.describe(teachers))
+    if gold:
+        with _silently(learns):
+            held, outputs = held_out_outputs(openers, gold)
+            rows = list(rows_of([outputs]))
+            if not learns:
+                found = score(held.gold, _choices(teachers, selection, rows), False)
+            elif len(rows) >= _FEWEST_FOR_HALVES:
+                choices = _by_halves(plan, held, rows, selection, any_split)
+                found = score(held.gold, choices, True)
+            else:
+                found = None
+        if found is None:
+            logger.warning("the gold is too small both to learn from and to measure precision")
+        report._set_gold(gold, found)
+    return Source(teachers, rows_of(batches), report)
+
+
+def _by_halves(
+    plan: Plan, held: HeldOut, rows: Sequence[Row], selection: Selection, any_split: bool
+) -> Iterator[Choice]:
+    """Each half of the gold as selected by teachers that have learned from the other."""
+    first, second = slice(len(rows) // 2), slice(len(rows) // 2, None)
+    for judged, learned in ((first, second), (second, first)):
+        outputs = {name: [row[name] for row in rows[learned]] for name in plan.voters}
+        half = HeldOut.of(held.gold[learned], held.rest)
+        combination = fit_with_gold(plan, half, outputs, lambda _: {})
+        teachers = FileTeachers(plan.voters, combination, any_split)
+        yield from _choices(teachers, selection, rows[judged])
+
+
+@contextmanager
+def _silently(wanted: bool) -> Iterator[None]:
+    """Fitting has already said all that fitting again would."""
+    root = logging.getLogger("ensemble")
+    level = root.level
+    if wanted:
+        root.setLevel(logging.ERROR)
+    try:
+        yield
+    finally:
+        root.setLevel(level)

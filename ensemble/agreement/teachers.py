@@ -1,0 +1,142 @@
+"""Those whose agreement counts: a model's members, or files that taggers wrote."""
+
+import copy
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import chain
+from typing import Any, Protocol
+
+from ensemble.combiners.ballots import NONE, Ballots
+from ensemble.combiners.fitting import Combination
+from ensemble.combiners.tag_choice import Outputs, TagChoice, tagged
+from ensemble.errors import ConfigError
+from ensemble.member import Tagger
+from ensemble.model import Ensemble
+from ensemble.outputs import decide
+from ensemble.text import Sentence
+
+#: Each output's version of one sentence.
+Row = dict[str, Sentence]
+
+
+class Teachers(Protocol):
+    @property
+    def members(self) -> Sequence[str]: ...
+
+    @property
+    def calibrated(self) -> bool:
+        """Whether the confidences were calibrated on gold."""
+
+    @property
+    def name(self) -> str: ...
+
+    def judge(self, items: Sequence[Any], /) -> list[Sentence]:
+        """Sentences with the combined tags, their confidences, and the votes that count."""
+
+    def close(self) -> None: ...
+
+
+class _CountedVotes(TagChoice):
+    """Chooses tags as usual, but shows only the votes that count as agreement.
+
+    A member that cut a token otherwise has tagged another word, so it has not agreed on this one.
+    """
+
+    def __init__(self, choice: TagChoice, any_split: bool) -> None:
+        vars(self).update(vars(choice))
+        self.any_split = any_split
+
+    def choose(
+        self, sentences: Sequence[Sentence], outputs: Outputs, explain: bool = False
+    ) -> list[Sentence]:
+        ballots = self.ballots(sentences, self.corrected(self.mapped(outputs)))
+        verdict = self.strategy_.decide(ballots)
+        votes = ballots.votes.copy()
+        if not self.any_split:
+            votes[~ballots.same] = NONE
+        for member, output in enumerate(outputs.values()):
+            if any(sentence.inexact for sentence in output):
+                votes[_inexact_rows(ballots, member, output), member] = NONE
+        return tagged(replace(ballots, votes=votes), verdict, self.calibration_)
+
+
+def _inexact_rows(ballots: Ballots, member: int, output: Sequence[Sentence]) -> list[bool]:
+    flags = [at in each.inexact for each in output for at in range(len(each.forms))]
+    return [at != NONE and flags[at] for at in ballots.partners[:, member].tolist()]
+
+
+def _is_calibrated(choice: TagChoice) -> bool:
+    return hasattr(choice.calibration_, "strengths_")
+
+
+def ensemble_in(model: Tagger) -> Ensemble:
+    """The model itself, or the ensemble that it wraps."""
+    inner: object = model
+    while not isinstance(inner, Ensemble):
+        if not isinstance(inner := getattr(inner, "tagger", None), Tagger):
+            raise ConfigError(f"agreement needs an ensemble, and this model is one {model.kind}")
+    return inner
+
+
+def with_ensemble(model: Tagger, change: Callable[[Ensemble], None]) -> Tagger:
+    """A copy of a model, with a change to a copy of the ensemble that it is or wraps."""
+    twin: Any = copy.copy(model)
+    if isinstance(twin, Ensemble):
+        change(twin)
+    else:
+        twin.tagger = with_ensemble(twin.tagger, change)
+    assert isinstance(twin, Tagger)
+    return twin
+
+
+class ModelTeachers:
+    def __init__(self, model: Tagger, any_split: bool = False, title: str = "") -> None:
+        ensemble = ensemble_in(model)
+        segmentation, choice = ensemble._combination()
+
+        def count_votes(twin: Ensemble) -> None:
+            twin.segmentation_, twin.tags_ = segmentation, _CountedVotes(choice, any_split)
+            twin.chunker_ = None  # Chunks would tell of the tags that are rejected.
+
+        self._model = with_ensemble(model, count_votes)
+        self.members = list(ensemble.plan().voters)
+        self.calibrated = _is_calibrated(choice)
+        self.name = ", ".join(self.members) + (f" in {title}" if title else "")
+
+    def judge(self, sentences: Sequence[Sentence], /) -> list[Sentence]:
+        return list(self._model.tag_all(sentences))
+
+    def close(self) -> None:
+        self._model.close()
+
+
+@dataclass(frozen=True)
+class FileTeachers:
+    members: Sequence[str]
+    combination: Combination
+    any_split: bool = False
+
+    @property
+    def calibrated(self) -> bool:
+        return _is_calibrated(self.combination.tags)
+
+    @property
+    def name(self) -> str:
+        return ", ".join(self.members)
+
+    def judge(self, rows: Sequence[Row], /) -> list[Sentence]:
+        segmentation, choice = self.combination
+        counting = Combination(segmentation, _CountedVotes(choice, self.any_split))
+        outputs = {name: [row[name] for row in rows] for name in self.members}
+        # The other columns of one tagger's file would tell of its rejected tags.
+        return [replace(sentence, rows=None) for sentence in decide(counting, outputs)]
+
+    def close(self) -> None:
+        pass
+
+
+def rows_of(batches: Iterable[Mapping[str, Sequence[Sentence]]]) -> Iterator[Row]:
+    return chain.from_iterable(
+        [dict(zip(batch, each, strict=True)) for each in zip(*batch.values(), strict=True)]
+        for batch in batches
+    )

@@ -1,0 +1,75 @@
+"""Cuts the input into the stretches that are selected together, and drops repeated sentences."""
+
+import hashlib
+import sqlite3
+from collections.abc import Iterable, Iterator
+from contextlib import closing
+from typing import Generic, NamedTuple, TypeVar
+
+from ensemble.agreement.teachers import Row
+from ensemble.arabic.spelling import plain
+from ensemble.text import Sentence
+
+Item = TypeVar("Item", Sentence, Row)
+
+#: Part of the meaning of `min_precision`, which each window meets by itself: not a tuning knob.
+WINDOW_CHARACTERS = 200_000
+_CACHE_KIB = 64 * 1024
+
+
+class Window(NamedTuple, Generic[Item]):
+    #: Each sentence's number in the input.
+    numbers: list[int]
+    items: list[Item]
+
+
+def text_key(text: str) -> int:
+    """Equal for texts that differ only in spacing, diacritics and letter variants."""
+    spelling = " ".join(plain(text).split()).encode("utf-8", "surrogatepass")
+    return int.from_bytes(hashlib.blake2b(spelling, digest_size=8).digest(), signed=True)
+
+
+def _text(item: Sentence | Row) -> str:
+    return item.text if isinstance(item, Sentence) else next(iter(item.values())).text
+
+
+class Windows(Generic[Item]):
+    """To be gone through once, after which `duplicates` has the number that were dropped."""
+
+    def __init__(self, items: Iterable[Item], drop_duplicates: bool = False) -> None:
+        numbered = enumerate(items, 1)
+        self._numbered: Iterator[tuple[int, Item]] = (
+            self._distinct(numbered) if drop_duplicates else numbered
+        )
+        self.duplicates = 0
+
+    def __iter__(self) -> Iterator[Window[Item]]:
+        window: Window[Item] = Window([], [])
+        size = 0
+        for number, item in self._numbered:
+            window.numbers.append(number)
+            window.items.append(item)
+            size += len(_text(item)) + 1
+            if size >= WINDOW_CHARACTERS:
+                yield window
+                window, size = Window([], []), 0
+        if window.items:
+            yield window
+
+    def _distinct(self, numbered: Iterable[tuple[int, Item]]) -> Iterator[tuple[int, Item]]:
+        # A database without a name spills past its cache to a file that no kill leaves behind.
+        try:
+            with closing(sqlite3.connect("", check_same_thread=False)) as seen:
+                seen.execute(f"PRAGMA cache_size = -{_CACHE_KIB}")
+                seen.execute("PRAGMA journal_mode = OFF")
+                seen.execute("CREATE TABLE seen (key INTEGER PRIMARY KEY)")
+                for number, item in numbered:
+                    key = (text_key(_text(item)),)
+                    if seen.execute("INSERT OR IGNORE INTO seen VALUES (?)", key).rowcount:
+                        yield number, item
+                    else:
+                        self.duplicates += 1
+        except sqlite3.OperationalError as error:
+            raise OSError(
+                f"cannot note the sentences seen in the temporary folder: {error}"
+            ) from None
