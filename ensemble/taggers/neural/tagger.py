@@ -23,12 +23,14 @@ from ensemble.taggers.neural.words import places_in_tokens, word_keys, word_vect
 from ensemble.taggers.sources import prepare_sources
 from ensemble.text import Sentence
 
+#: Longer than in training, so that less time goes to margins.
+_WINDOW = 128
 _WINDOWS_AT_ONCE = 64
 #: The step of the features' rows. They are summed by the dozen, so their errors even out.
 _FEATURE_STEP = 1 / 64
 _SEGMENTS_TO_READ = 2_700_000
-#: In a large corpus, rarer features only learn the annotation's slips by heart.
-_RAREST_FEATURE = 1 / 22_000
+#: Where vectors speak for rare words, rarer features only learn the annotation's slips by heart.
+_RAREST_FEATURE = 1 / 10_000
 _EPOCH_RANGE = (3, 30)
 _MOST_UNITS = MAX_TERMS // 4
 
@@ -38,7 +40,7 @@ class NeuralTagger(Tagger):
 
     `width` is the size of a word's input, and `hidden` that of each layer in each direction.
     Without `epochs`, a small corpus gets more passes than a large one. A feature is kept if
-    `min_count` segments have it, which by default also grows with the corpus.
+    `min_count` segments have it, which by default grows with the corpus if there are vectors.
     """
 
     kind = "neural"
@@ -77,8 +79,8 @@ class NeuralTagger(Tagger):
         if vectors.shape[1] > MAX_TERMS:
             raise ConfigError(f"the word vectors have more than {MAX_TERMS} dimensions in all")
         keys = word_keys(examples.vocabulary, self.knowledge)
-        min_count = self.min_count or int(len(examples.words) * _RAREST_FEATURE)
-        features, matrix = feature_matrix(keys, examples.words, min_count)
+        rarest = int(len(examples.words) * _RAREST_FEATURE) if vectors.size else 1
+        features, matrix = feature_matrix(keys, examples.words, self.min_count or rarest)
         rng = np.random.default_rng(self.seed)
         sizes = (vectors.shape[1], self.width, self.hidden, len(examples.labels))
         network = Network.random(rng, *sizes)
@@ -112,7 +114,7 @@ class NeuralTagger(Tagger):
         self.require_fitted("weights_")
         forms = chain.from_iterable(sentence.forms for sentence in sentences)
         rows, (inputs,) = self._memory.recall(forms, self._word_inputs)
-        windows = cut_windows([len(sentence.forms) for sentence in sentences])
+        windows = cut_windows([len(sentence.forms) for sentence in sentences], _WINDOW)
         places = places_in_tokens(sentences)
         matrix = np.empty((len(rows), len(self.labels_)), np.float32)
         for start in range(0, len(windows), _WINDOWS_AT_ONCE):

@@ -25,6 +25,7 @@ _VECTOR_DROPOUT = 0.1
 #: A word seen n times is shown as an unseen word in this many of `_UNSEEN + n` cases.
 _UNSEEN = 3.0
 _FEWEST_WINDOWS, _MOST_WINDOWS = 8, 24
+_WINDOW = 48
 _FEWEST_UPDATES = 100
 #: Users may give segments without their tokens, so the network must manage without them too.
 _UPDATES_TO_ONE_WITHOUT_TOKENS = 5
@@ -57,7 +58,7 @@ def train(
     np.empty(_LARGE_BLOCK, np.uint8)
     table = _AdaGrad(inputs.features.shape[1], network.input_bias.size)
     adam, noise = _Adam(network.arrays()), _Noise(inputs, examples.words, rng)
-    windows = cut_windows([len(sentence.forms) for sentence in examples.sentences])
+    windows = cut_windows([len(sentence.forms) for sentence in examples.sentences], _WINDOW)
     places = places_in_tokens(examples.sentences)
     size = int(np.clip(len(windows) // _FEWEST_UPDATES, _FEWEST_WINDOWS, _MOST_WINDOWS))
     total = epochs * -(-len(windows) // size)

@@ -8,17 +8,16 @@ import numpy as np
 
 from ensemble.taggers.engine.keys import Index
 
-#: A longer sentence is read in pieces, each with a margin of context on both sides.
-_CORE = 48
+#: A long sentence is read in pieces, each with a margin of context on both sides.
 _MARGIN = 6
 
 
-def cut_windows(lengths: Sequence[int]) -> Index:
+def cut_windows(lengths: Sequence[int], core: int) -> Index:
     """Longest first: start and end, then those of the part that the window answers for."""
     rows = []
     start = 0
     for length in lengths:
-        pieces, end = -(-length // _CORE), start + length
+        pieces, end = -(-length // core), start + length
         for piece in range(pieces):
             first, last = start + length * piece // pieces, start + length * (piece + 1) // pieces
             rows.append((max(first - _MARGIN, start), min(last + _MARGIN, end), first, last))

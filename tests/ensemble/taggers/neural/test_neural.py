@@ -54,7 +54,7 @@ def test_slopes_match_finite_differences(monkeypatch):
     rng = np.random.default_rng(0)
     network = Network.random(rng, 3, 4, [3, 2], 2)
     network = Network.of([array.astype(np.float64) for array in network.arrays()])
-    layout = Layout.of(cut_windows([2, 4, 1]))
+    layout = Layout.of(cut_windows([2, 4, 1], 48))
     batch = Batch(layout, *(rng.random((7, columns)) for columns in (4, 3, PLACES, 2)))
     by_sum, by_weight = network.slopes(batch, Dropout(0, rng))
 
@@ -87,7 +87,7 @@ def test_scores_are_bit_identical_in_any_batch_and_with_any_threads():
 
 def test_windows_answer_for_each_segment_once():
     lengths = [0, 1, 48, 49, 1000, 0]
-    layout = Layout.of(cut_windows(lengths))
+    layout = Layout.of(cut_windows(lengths, 48))
     assert sorted(layout.places[layout.core]) == list(range(sum(lengths)))
     assert len(layout.steps) <= 60
 
