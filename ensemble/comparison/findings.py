@@ -15,8 +15,12 @@ def _listed(names: Sequence[str]) -> str:
     return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
 
 
+def _roughly(speed: float) -> str:
+    return f"{float(f'{speed:.2g}'):,.0f}"
+
+
 def _evidence(test: PairedTest) -> str:
-    return f"95% interval {test.low:+.2f} to {test.high:+.2f}, p = {test.p_value:.4f}"
+    return f"95% interval {test.low:+z.2f} to {test.high:+z.2f}, p = {test.p_value:.4f}"
 
 
 def of_strategy(name: str, result: Evaluation, best: Baseline) -> str:
@@ -60,7 +64,7 @@ def of_subsets(subsets: Subsets, speeds: Mapping[str, float]) -> list[str]:
     else:
         advice = (
             f"Recommended: {_listed(kept)}. "
-            f"Against all {len(everyone)} members that changes tag F1 by {change.difference:+.2f} "
+            f"Against all {len(everyone)} members that changes tag F1 by {change.difference:+z.2f} "
             f"({_evidence(change)}). The subset was picked on this gold, which flatters it."
         )
     return [_of_leaving_out(subsets), advice, _of_speed(kept, everyone, speeds)]
@@ -84,13 +88,13 @@ def _of_speed(kept: Sequence[str], everyone: Sequence[str], speeds: Mapping[str,
         return "The cost in speed is not known, since the members are files."
     if unknown := [name for name, speed in speeds.items() if math.isnan(speed)]:
         return f"The speed of {_listed(unknown)} is not known; --no-cache measures it again."
-    whole = f"{joint_speed(speeds, everyone):,.0f}"
+    whole = _roughly(joint_speed(speeds, everyone))
     note = "" if len(speeds) == len(everyone) else " Files are not counted."
     if len(kept) == len(everyone):
         return f"One after another, the members tag about {whole} words a second.{note}"
     if math.isnan(part := joint_speed(speeds, kept)):
         return f"That leaves only files. The other members tag about {whole} words a second."
     return (
-        f"The recommended members tag about {part:,.0f} words a second, "
+        f"The recommended members tag about {_roughly(part)} words a second, "
         f"against {whole} for all.{note}"
     )

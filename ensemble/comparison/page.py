@@ -61,7 +61,7 @@ def _sections(comparison: Comparison) -> Iterator[Markup]:
     yield _scores(comparison)
     added = comparison.contributions.dropna(axis="columns", how="all")
     if len(added.columns):
-        layouts = dict.fromkeys(("adds", "low", "high"), "+.2f")
+        layouts = dict.fromkeys(("adds", "low", "high"), "+z.2f")
         yield _section(
             "What each member adds" if "adds" in added else "Speed",
             _note("Tag F1 that is lost without the member, and its 95% interval.")
@@ -114,7 +114,7 @@ def _scores(comparison: Comparison) -> Markup:
                 element("td", element("b", figure(row.tag_f1))),
                 element("td", f"{figure(row.low)} – {figure(row.high)}", class_="faint"),
                 interval(scale, row.low, row.tag_f1, row.high, before, bar),
-                element("td", figure(row.gain, "+.2f"), class_="change"),
+                element("td", figure(row.gain, "+z.2f"), class_="change"),
                 element("td", figure(row.p_value, ".4f"), class_="faint"),
                 element("td", _verdict(verdict, row.p_value), class_="change text"),
             )

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from ensemble.combiners.held_out import HeldOut
 from ensemble.combiners.strategies import AUTO, contenders
+from ensemble.comparison.choosing import chosen_by_others
 from ensemble.comparison.correcting import Condition
 from ensemble.comparison.panel import Panel
 from ensemble.comparison.segmenting import Segmentations
@@ -55,7 +56,7 @@ def study_subsets(
 ) -> Subsets:
     """Leave each member out, and then drop the least useful while that loses nothing significant.
 
-    The `best` member always stays.
+    The `best` member always stays, and is first tried alone.
     """
     everyone = tuple(panel.members)
     votes = len(everyone) * sum(len(sentence.forms) for sentence in panel.held.gold)
@@ -70,13 +71,20 @@ def study_subsets(
         name: paired_test(whole, results[rest]) if rest in results else UNTESTED
         for name, rest in fewer.items()
     }
-    doubtful = [name for name in everyone if fewer[name] in results and not is_gain(adds[name])]
-    doubtful = sorted(_without(doubtful, best), key=lambda name: adds[name].difference)
-    kept = everyone
-    for name in track(doubtful, "dropping members", len(doubtful)):
-        if _can_run(panel, rest := _without(kept, name)):
-            results[rest] = results.get(rest) or score(rest)
-            if not is_gain(paired_test(whole, results[rest])):
+
+    def suffices(names: tuple[str, ...]) -> bool:
+        if not _can_run(panel, names):
+            return False
+        results[names] = results.get(names) or score(names)
+        return not is_gain(paired_test(whole, results[names]))
+
+    kept = tuple(name for name in everyone if name == best or fewer[name] not in results)
+    if not suffices(kept):
+        doubtful = [name for name in everyone if name not in kept and not is_gain(adds[name])]
+        doubtful.sort(key=lambda name: adds[name].difference)
+        kept = everyone
+        for name in track(doubtful, "dropping members", len(doubtful)):
+            if suffices(rest := _without(kept, name)):
                 kept = rest
     return Subsets(strategy, held.folds[-1] + 1, adds, kept, paired_test(results[kept], whole))
 
@@ -107,4 +115,6 @@ def _score(
     if panel.segmentations.shared or panel.plan.strategy == AUTO:
         segmentations.shared = panel.segmentations.like_auto
     trials = Trials(segmentations, votes, restricted(condition.choice, names))
-    return evaluated(held, trials.run(strategy).sentences)
+    # Where combining does not help, `auto` takes the best member, as a chain does.
+    tried = ["chain", strategy] if panel.plan.strategy == AUTO else [strategy]
+    return evaluated(held, chosen_by_others(held, list(map(trials.run, tried)))[0].sentences)

@@ -24,16 +24,14 @@ class Baseline(NamedTuple):
     name: str
     rules: bool
     result: Evaluation
-
-    @property
-    def label(self) -> str:
-        return f"{self.name} with rules" if self.rules else self.name
+    label: str
 
 
 def best_member(members: Results, rules: bool) -> Baseline:
     """Where rules are allowed, a member may still be at its best without them."""
+    suffixes = {True: " with rules", False: " without rules" if rules else ""}
     candidates = (
-        Baseline(name, used, result)
+        Baseline(name, used, result, name + suffixes[used])
         for used, results in members.items()
         for name, result in results.items()
         if rules or not used

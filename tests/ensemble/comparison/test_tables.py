@@ -77,6 +77,11 @@ def test_one_of_two_copies_stays(gold, outputs, monkeypatch, most_votes, folds):
     assert f"({folds} folds)" in found.findings[1]
 
 
+def test_without_a_gain_the_best_member_alone_is_recommended(gold, noisy):
+    members = {"good": noisy(gold, 0.05, 0), "poor": noisy(gold, 0.6, 1)}
+    assert compare(gold, members, folds=2, rules=False).recommended == ("good",)
+
+
 def test_rules_mend_a_systematic_error(gold):
     marked = [Sentence.from_segments([*one.forms, "of"], [*one.tags, "ADP"]) for one in gold]
     output = [one.with_tags([*one.tags[:-1], "NOUN"]) for one in marked]
