@@ -8,7 +8,7 @@ python benchmarks/linear.py fine            fine tags by 10-fold cross-validatio
 import sys
 
 import numpy as np
-from common import DATA, cpu_timer, official_scores, print_table
+from common import DATA, WORK, cpu_timer, official_scores, print_table
 
 import ensemble
 from ensemble.arabic.analyser import Analyser
@@ -36,12 +36,21 @@ def predicted(tagger, gold):
     return tagger.predict([sentence.untagged() for sentence in gold])
 
 
+def name_lists():
+    """Copies of the gazetteers in UTF-8: one of them has a stray Latin-1 byte."""
+    copies = []
+    for path in sorted((DATA / "gazetteers").glob("*.norm")):
+        (WORK / path.name).write_text(path.read_text("latin-1"), "utf-8")
+        copies.append(str(WORK / path.name))
+    return copies
+
+
 def ablation(part="test"):
     gold, held_out = padt("train"), padt(part)
     unseen = ~np.isin(column(held_out, "forms"), column(gold, "forms"))
     context = TrainingContext(gold, NEWS)
     analyser, brown, word2vec = Analyser(), Clusters("brown"), Clusters("word2vec")
-    names = Gazetteer(sorted(map(str, (DATA / "gazetteers").glob("*.norm"))))
+    names = Gazetteer(name_lists(), buckwalter=True)
     rows = []
     # The paper's figures are for its development set of the Penn Arabic Treebank.
     for label, knowledge, rho, paper in (
