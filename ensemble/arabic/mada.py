@@ -11,13 +11,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ensemble.arabic.analyser import Analyser
+from ensemble.arabic.readings import Readings
 from ensemble.arabic.scheme import Parts, Scheme, Use, learn_scheme, parts_of
 from ensemble.arabic.spelling import plain
 from ensemble.corpus import join_clitics
 from ensemble.errors import InputError
 from ensemble.knowledge.base import Knowledge
 from ensemble.member import Tagger, TrainingContext
-from ensemble.taggers.engine.keys import Index, Integers, Keys, Layout
+from ensemble.taggers.engine.keys import Index, Integers, Keys, Layout, lengths_of
 from ensemble.taggers.engine.labeller import Labeller
 from ensemble.taggers.engine.memory import WordMemory
 from ensemble.taggers.engine.scores import FORBIDDEN, UNIT
@@ -123,9 +124,9 @@ class MadaTagger(Tagger):
         seen: dict[str, dict[Parts, list[int]]] = {}
         for word, split, tag in uses:
             seen.setdefault(word, {}).setdefault(parts_of(split), []).append(tag)
-        additions = {}
+        additions, dictionary = {}, self.analyser.readings()
         for word, readings in seen.items():
-            analysed = list(self._scheme.convert(word, self.analyser.readings()))
+            analysed = list(self._scheme.convert(word, dictionary))
             firsts = {_cut(parts): parts for parts in reversed([*analysed, ((), word, ())])}
             if any(firsts.get(_cut(parts)) != parts for parts in readings):
                 additions[word] = list(readings.items())
@@ -200,20 +201,28 @@ class MadaTagger(Tagger):
     def _work_out(self, surfaces: Sequence[str]) -> list[NDArray[Any]]:
         """Each token's readings, and what it says about the features at each offset."""
         words = list(map(plain, surfaces))
-        shape, table = (len(words), _MOST_READINGS), self._scheme.fits * (_FIT_WEIGHT * UNIT)
-        forms, (heads, tails) = np.full(shape, None, object), np.zeros((2, *shape), np.int16)
-        fits = np.full((*shape, table.shape[1]), FORBIDDEN, np.int32)
-        for row, (surface, word) in enumerate(zip(surfaces, words, strict=True)):
-            for place, ((before, stem, after), entries) in enumerate(self._readings(word)):
-                segments = as_written(surface, (*before, stem, *after))
-                if before or after:
-                    segments = tuple(self.spellings_.get(form, form) for form in segments)
-                forms[row, place] = segments
-                heads[row, place], tails[row, place] = (
-                    self._heads.numbers[before],
-                    self._tails.numbers[after],
-                )
-                fits[row, place] = table[entries].max(axis=0) if entries else -_UNLISTED_COST * UNIT
+        dictionary = self.analyser.readings()
+        found = [self._readings(word, dictionary) for word in words]
+        used = np.arange(_MOST_READINGS) < lengths_of(found)[:, None]
+        parts, entries = zip(*chain.from_iterable(found), strict=True)
+        forms, (heads, tails) = (
+            np.full(used.shape, None, object),
+            np.zeros((2, *used.shape), np.int16),
+        )
+        owners = np.nonzero(used)[0].tolist()
+        spelt = (
+            self._spell(surfaces[at], words[at], own) for at, own in zip(owners, parts, strict=True)
+        )
+        forms[used] = np.fromiter(spelt, object, len(parts))
+        heads[used] = [self._heads.numbers[before] for before, _, _ in parts]
+        tails[used] = [self._tails.numbers[after] for _, _, after in parts]
+        table, sizes = self._scheme.fits * (_FIT_WEIGHT * UNIT), lengths_of(entries)
+        listed = table[list(chain.from_iterable(rows or [-1] for rows in entries))]
+        firsts = np.cumsum(np.maximum(sizes, 1)) - np.maximum(sizes, 1)
+        fits = np.full((*used.shape, table.shape[1]), FORBIDDEN, np.int32)
+        fits[used] = (
+            np.maximum.reduceat(listed, firsts) - (sizes == 0)[:, None] * _UNLISTED_COST * UNIT
+        )
         by_offset, marks = self._features(words)
         scores = [
             np.hstack([predictor.weights_.total(keys) for predictor in self.predictors_])
@@ -221,9 +230,17 @@ class MadaTagger(Tagger):
         ]
         return [forms, heads, tails, fits, marks, *scores]
 
-    def _readings(self, word: str) -> list[Reading]:
+    def _spell(self, surface: str, word: str, parts: Parts) -> Forms:
+        before, stem, after = parts
+        if not (before or after):
+            return (surface,)
+        segments = (*before, stem, *after)
+        written = segments if surface == word else as_written(surface, segments)
+        return tuple([self.spellings_.get(form, form) for form in written])
+
+    def _readings(self, word: str, dictionary: Readings | None) -> list[Reading]:
         """The corpus's readings, the dictionary's, and the guesses; ties go to the first."""
-        analysed = self._scheme.convert(word, self.analyser.readings())
+        analysed = self._scheme.convert(word, dictionary)
         readings = dict(self.additions_.get(word, ()))
         settled = set(map(_cut, readings))
         readings.update(

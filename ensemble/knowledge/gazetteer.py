@@ -1,17 +1,23 @@
 """Lists of names."""
 
+import logging
 from collections.abc import Sequence
+from pathlib import Path
 
 import numpy as np
 
 from ensemble.arabic.spelling import from_buckwalter, is_arabic, plain
+from ensemble.errors import InputError
 from ensemble.knowledge.base import Knowledge
 from ensemble.knowledge.vocabulary import lookup_keys, pack, rows_of
 from ensemble.member import TrainingContext
 
+_log = logging.getLogger(__name__)
+
 #: How a word occurs in a list. Each is one bit.
 _ROLES = ("whole", "first", "later")
 _SAMPLE = 200
+_MOST_BROKEN = 0.01
 
 
 class Gazetteer(Knowledge):
@@ -40,9 +46,7 @@ class Gazetteer(Knowledge):
         )
 
     def _read(self, path: str, for_arabic: bool) -> dict[str, int]:
-        from ensemble.formats import read
-
-        names = [sentence.text for sentence in read(path, "text")]
+        names = _names(path)
         guess = for_arabic and not any(map(is_arabic, names))
         if guess if self.buckwalter is None else self.buckwalter:
             names = list(map(from_buckwalter, names))
@@ -64,6 +68,22 @@ class Gazetteer(Knowledge):
 
     def describe_tokens(self, surfaces: Sequence[str]) -> list[tuple[str, ...]]:
         return self.describe(surfaces)
+
+
+def _names(path: str) -> list[str]:
+    """A file's lines. A few broken ones, as lists from the web often have, are left out."""
+    from ensemble.formats import read
+
+    try:
+        return [sentence.text for sentence in read(path, "text")]
+    except InputError:
+        lines = Path(path).read_text("utf-8-sig", "replace").split("\n")
+        broken = [number for number, line in enumerate(lines, 1) if "\ufffd" in line]
+        if not 0 < len(broken) <= _MOST_BROKEN * len(lines):
+            raise
+    note = "%s: left out %d line(s) that are not UTF-8, the first at line %d"
+    _log.warning(note, path, len(broken), broken[0])
+    return [line for line in lines if "\ufffd" not in line]
 
 
 def _features(lists: list[int]) -> tuple[str, ...]:

@@ -1,6 +1,7 @@
 import pytest
 
 from ensemble import Sentence
+from ensemble.errors import InputError
 from ensemble.knowledge import Gazetteer
 from ensemble.member import TrainingContext
 from ensemble.storage import save
@@ -32,3 +33,13 @@ def test_latin_names_stay_latin_for_other_languages(tmp_path, buckwalter, listed
     gazetteer = Gazetteer([str(tmp_path / "places")], buckwalter)
     gazetteer.prepare(TrainingContext([Sentence("It snows")]))
     assert gazetteer.describe([listed])[0][0] == "listed=whole"
+
+
+def test_a_few_broken_lines_are_reported_and_many_refused(tmp_path, caplog):
+    path = tmp_path / "names"
+    path.write_bytes(b"Oslo\n" * 200 + b"Ber\xb7gen\nMolde\n")
+    assert Gazetteer([str(path)]).describe(["Molde"])[0][0] == "listed=whole"
+    assert "the first at line 201" in caplog.text
+    path.write_bytes(b"Oslo\nBer\xb7gen\n")
+    with pytest.raises(InputError, match="line 2"):
+        Gazetteer([str(path)]).describe(["Oslo"])
