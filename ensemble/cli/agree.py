@@ -13,9 +13,10 @@ from ensemble.cli.combine import Combining, by_content
 from ensemble.cli.options import AllowExternal, Json, Model, NoCache, Output, To, with_option_groups
 from ensemble.cli.reading import Reading
 from ensemble.cli.scaling import Scaling
-from ensemble.cli.selecting import Selecting, SplitSentences, Tweets
+from ensemble.cli.selecting import Selecting, SplitSentences
 from ensemble.cli.tables import format_rows, print_json, print_table
 from ensemble.cli.tag import split_lines
+from ensemble.cli.tweet_options import TweetOptions
 
 if TYPE_CHECKING:
     from ensemble.agreement.report import Report
@@ -30,6 +31,7 @@ def command(
     scaling: Scaling,
     combining: Combining,
     reading: Reading,
+    tweeting: TweetOptions,
     outputs: Annotated[
         list[Path] | None,
         typer.Argument(metavar="[OUTPUT...]", help="Taggers' outputs of one text."),
@@ -59,7 +61,6 @@ def command(
         bool, typer.Option("--segmented", help="The text has spaces between its segments.")
     ] = False,
     split_sentences: SplitSentences = False,
-    tweets: Tweets = False,
     json: Json = False,
     allow_external: AllowExternal = False,
     no_cache: NoCache = False,
@@ -73,7 +74,7 @@ def command(
     """
     if bool(outputs) == bool(source):
         raise typer.BadParameter("give either taggers' output files or --input TEXT")
-    if outputs and (model or tweets or segmented or split_sentences):
+    if outputs and (model or tweeting != TweetOptions() or segmented or split_sentences):
         raise typer.BadParameter("-m, --tweets, --segmented and --split-sentences need --input")
     if source and combining != Combining():
         raise typer.BadParameter("a model has its own strategy, maps and rules; and takes --input")
@@ -98,10 +99,12 @@ def command(
             with common.as_bad_usage():
                 found = from_outputs(openers, plan, text, selection, known, selecting.any_split)
         else:
-            tagger = common.opened_model(model, allow_external, tweets)
+            tagger = tweeting.wrap(common.opened_model(model, allow_external), allow_external)
             text = reading.read(source, "text", segmented)
             text = split_lines(text) if split_sentences else text
-            title = (model.name if model else "the embedded model") + " for tweets" * tweets
+            title = (
+                model.name if model else "the embedded model"
+            ) + " for tweets" * tweeting.tweets
             with common.as_bad_usage():
                 found = from_model(tagger, text, selection, known, selecting.any_split, title)
         teachers, export = found.teachers, None

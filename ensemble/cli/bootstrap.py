@@ -21,9 +21,10 @@ from ensemble.cli.options import (
     with_option_groups,
 )
 from ensemble.cli.reading import Reading
-from ensemble.cli.selecting import Selecting, SplitSentences, Tweets
+from ensemble.cli.selecting import Selecting, SplitSentences
 from ensemble.cli.tables import print_json, print_table
 from ensemble.cli.tag import split_lines
+from ensemble.cli.tweet_options import TweetOptions
 
 logger = logging.getLogger(__name__)
 
@@ -38,6 +39,7 @@ def command(
     ],
     selecting: Selecting,
     reading: Reading,
+    tweeting: TweetOptions,
     gold: Annotated[
         list[Path] | None, typer.Argument(metavar="[GOLD...]", help="Tagged sentences.")
     ] = None,
@@ -79,7 +81,6 @@ def command(
         Path | None, typer.Option(metavar="FILE", help="Also write the last round's agreed data.")
     ] = None,
     split_sentences: SplitSentences = False,
-    tweets: Tweets = False,
     jobs: Jobs = 1,
     json: Json = False,
     allow_external: AllowExternal = False,
@@ -113,13 +114,7 @@ def command(
         teachers = common.configured(preset, config)
     else:
         teachers = common.opened_model(model, allow_external)
-    if tweets:
-        from ensemble.arabic.tweets import TweetTagger
-
-        teachers, pupil = (
-            each if isinstance(each, TweetTagger) else TweetTagger(each)
-            for each in (teachers, pupil)
-        )
+    teachers, pupil = (tweeting.wrap(each, allow_external) for each in (teachers, pupil))
     text = reading.read(source, "text")
     with common.as_bad_usage():
         result = bootstrap(

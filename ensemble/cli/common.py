@@ -42,16 +42,11 @@ def configured(preset: str | None, config: Path | None) -> "Tagger":
         return configuration.preset(preset or "")
 
 
-def opened_model(path: Path | None, allow_external: bool, tweets: bool = False) -> "Tagger":
-    """A saved model or the embedded one, within the tweet wrapper if asked."""
+def opened_model(path: Path | None, allow_external: bool) -> "Tagger":
+    """A saved model or the embedded one."""
     from ensemble import default_model, load
 
-    model = load(path, allow_external=allow_external) if path else default_model()
-    if tweets:
-        from ensemble.arabic.tweets import TweetTagger
-
-        return model if isinstance(model, TweetTagger) else TweetTagger(model)
-    return model
+    return load(path, allow_external=allow_external) if path else default_model()
 
 
 def read_gold(paths: Sequence[Path], reading: Reading) -> list["Sentence"]:

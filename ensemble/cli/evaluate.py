@@ -10,6 +10,7 @@ import typer
 
 from ensemble.cli.options import AllowExternal, Json, Model, with_option_groups
 from ensemble.cli.reading import Reading
+from ensemble.cli.tweet_options import TweetOptions
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -32,6 +33,7 @@ _LISTED_CONFUSIONS = 30
 def command(
     gold: Annotated[Path, typer.Argument(metavar="GOLD", help="Correctly tagged sentences.")],
     reading: Reading,
+    tweeting: TweetOptions,
     outputs: Annotated[
         list[Path] | None, typer.Argument(metavar="[OUTPUT]...", help="Taggers' outputs.")
     ] = None,
@@ -55,9 +57,6 @@ def command(
     partial: Annotated[
         bool, typer.Option("--partial", help="The gold covers only some of the outputs' text.")
     ] = False,
-    tweets: Annotated[
-        bool, typer.Option("--tweets", help="Score by group, and run the model as for tweets.")
-    ] = False,
     details: Annotated[
         bool, typer.Option("--details", help="Also show tags, confusions and mistagged forms.")
     ] = False,
@@ -67,6 +66,7 @@ def command(
     """Score taggers' outputs, or a model, against gold.
 
     Outputs may split, spell and tag the text in their own way. Several are also compared.
+    With --tweets, Arabic words, Twitter's items and non-Arabic tokens are also scored apart.
 
     \b
     Examples:
@@ -75,6 +75,8 @@ def command(
     """
     paths = outputs or []
     _check_usage(gold, paths, model, segmented, maps or [])
+    if tweeting.adjusts and not model:
+        raise typer.BadParameter("the options for tweets are for a model (-m)")
     from ensemble.evaluation import evaluate
     from ensemble.progress import track
 
@@ -82,7 +84,7 @@ def command(
     training = [one for path in train or () for one in reading.read(path, "tagged")]
     systems: dict[str, Iterable[Sentence]]
     if model:
-        systems = {model.stem: _tagged_by(model, sentences, segmented, tweets, allow_external)}
+        systems = {model.stem: _tagged_by(model, sentences, segmented, tweeting, allow_external)}
     else:
         systems = {name: reading.read(path, "tagged") for name, path in _named(paths).items()}
     choices = [None if choice == "none" else choice for choice in maps or ["auto"]]
@@ -95,7 +97,7 @@ def command(
     groupings = {}
     if train:
         groupings["seen"] = {name: one.by_seen(training) for name, one in results.items()}
-    if tweets:
+    if tweeting.tweets:
         from ensemble.arabic.tweets import group_of
 
         groupings["groups"] = {name: one.by_group(group_of) for name, one in results.items()}
@@ -142,16 +144,16 @@ def _read_gold(path: Path, reading: Reading) -> Sequence["Sentence"]:
 
 
 def _tagged_by(
-    path: Path, gold: Sequence["Sentence"], segmented: bool, tweets: bool, allow_external: bool
+    path: Path,
+    gold: Sequence["Sentence"],
+    segmented: bool,
+    tweeting: TweetOptions,
+    allow_external: bool,
 ) -> Iterator["Sentence"]:
     from ensemble import load
     from ensemble.progress import track
 
-    tagger = load(path, allow_external=allow_external)
-    if tweets:
-        from ensemble.arabic.tweets import TweetTagger
-
-        tagger = tagger if isinstance(tagger, TweetTagger) else TweetTagger(tagger)
+    tagger = tweeting.wrap(load(path, allow_external=allow_external), allow_external)
     inputs = (sentence.untagged() if segmented else sentence.raw() for sentence in gold)
     try:
         yield from track(tagger.tag_all(inputs), "Tagging", len(gold))

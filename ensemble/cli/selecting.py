@@ -10,9 +10,6 @@ from ensemble.cli import common
 if TYPE_CHECKING:
     from ensemble.agreement.selection import Selection
 
-Tweets = Annotated[
-    bool, typer.Option("--tweets", help="Prepare and finish the text as Arabic tweets.")
-]
 SplitSentences = Annotated[
     bool, typer.Option("--split-sentences", help="A line may hold several sentences.")
 ]

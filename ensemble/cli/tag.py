@@ -18,6 +18,7 @@ from ensemble.cli.options import (
 )
 from ensemble.cli.reading import Reading
 from ensemble.cli.scaling import Scaling
+from ensemble.cli.tweet_options import TweetOptions
 
 if TYPE_CHECKING:
     from ensemble.text import Sentence
@@ -28,6 +29,7 @@ def command(
     context: typer.Context,
     reading: Reading,
     scaling: Scaling,
+    tweeting: TweetOptions,
     source: Annotated[
         Path | None,
         typer.Argument(metavar="[INPUT]", help="Text, one sentence a line, or CoNLL-U; or stdin."),
@@ -40,9 +42,6 @@ def command(
     ] = False,
     split_sentences: Annotated[
         bool, typer.Option("--split-sentences", help="A line may hold several sentences.")
-    ] = False,
-    tweets: Annotated[
-        bool, typer.Option("--tweets", help="Prepare and finish the text as Arabic tweets.")
     ] = False,
     explain: Explain = False,
     allow_external: AllowExternal = False,
@@ -60,7 +59,7 @@ def command(
 
     run = scaling.run(context, [source], output, to, reading.tags)
     common.turn_cache_off(no_cache)
-    tagger = common.opened_model(model, allow_external, tweets)
+    tagger = tweeting.wrap(common.opened_model(model, allow_external), allow_external)
     if explain:
         tagger = tagger.explaining()
     sentences = reading.read(source, "text", segmented)

@@ -1,0 +1,178 @@
+"""Puts the wrapped tagger's answer back on the tweet as it was written."""
+
+from bisect import bisect_right
+from collections import defaultdict
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+from itertools import accumulate, pairwise
+from typing import NamedTuple
+
+from rapidfuzz.distance import Levenshtein
+
+from ensemble.arabic.tweets.drafts import Unit, Word
+from ensemble.arabic.tweets.labels import HASH, NAME, UPOS, Scheme
+from ensemble.arabic.tweets.showing import Stretch
+from ensemble.chunking.labels import repair_iob
+from ensemble.text import Sentence
+
+_LONGEST_ALIGNED = 200
+
+
+class Cell(NamedTuple):
+    """A segment of the output."""
+
+    form: str
+    #: The segment of the answer that has its tag, if any has.
+    source: int | None
+    word: Word | None = None
+    hashtag: bool = False
+
+
+def cells_of_text(
+    sentence: Sentence, units: Sequence[Unit], stretches: Sequence[Stretch], answer: Sentence
+) -> tuple[Sentence, list[Cell]]:
+    """The tokens of a raw tweet, and a cell for each of their segments."""
+    starts = [stretch.start for stretch in stretches]
+    tokens: list[tuple[int, int, list[Cell]]] = []
+    of_word: dict[int, list[int]] = defaultdict(list)
+    answered = zip(answer.starts, answer.ends, answer.segment_ranges, strict=True)
+    for start, end, (first, last) in answered if stretches else ():
+        stretch = stretches[bisect_right(starts, start) - 1]
+        if stretch.word:
+            of_word[id(stretch.word)] += range(first, last)
+        else:
+            shift = stretch.origin - stretch.start
+            cells = [Cell(answer.forms[at], at) for at in range(first, last)]
+            tokens.append((start + shift, min(end, stretch.end) + shift, cells))
+    for unit in units:
+        cells = [
+            Cell(form, source, word, unit.hashtag)
+            for word in unit.words
+            for form, source in _segments(word, of_word[id(word)], answer)
+        ]
+        if len(cells) == 1:
+            cells = [cells[0]._replace(form=sentence.text[unit.start : unit.end])]
+        tokens.append((unit.start, unit.end, cells))
+    tokens.sort(key=lambda token: token[0])
+    cells = [cell for _, _, own in tokens for cell in own]
+    return replace(
+        sentence,
+        starts=tuple(start for start, _, _ in tokens),
+        ends=tuple(end for _, end, _ in tokens),
+        sizes=tuple(len(own) for _, _, own in tokens),
+        forms=tuple(cell.form for cell in cells),
+        tags=(None,) * len(cells),
+    ), cells
+
+
+def cells_of_segments(
+    sentence: Sentence, units: Sequence[Unit], ranges: Sequence[range], answer: Sentence
+) -> list[Cell]:
+    """One cell for each given segment. If it was shown as several, the longest gives the tag."""
+    return [
+        Cell(form, _main(sources, answer), _leading(unit), unit.hashtag)
+        for form, unit, sources in zip(sentence.forms, units, ranges, strict=True)
+    ]
+
+
+def _leading(unit: Unit) -> Word:
+    first, *others = unit.words
+    if first.label or not others:
+        return first
+    return Word("", " ".join(word.shown for word in unit.words), steps=first.steps or ("hashtags",))
+
+
+def _main(sources: Sequence[int], answer: Sentence) -> int | None:
+    return max(reversed(sources), key=lambda at: len(answer.forms[at]), default=None)
+
+
+def _segments(word: Word, sources: list[int], answer: Sentence) -> list[tuple[str, int | None]]:
+    if word.label or len(sources) < 2:
+        return [(word.written, _main(sources, answer))]
+    forms = [answer.forms[at] for at in sources]
+    if word.shown != word.written:
+        forms = _as_written(word.written, forms) or forms
+    return list(zip(forms, sources, strict=True))
+
+
+def _as_written(written: str, forms: Sequence[str]) -> list[str] | None:
+    """The user's letters, cut where the standard form was, unless a segment would get none."""
+    if len(written) > _LONGEST_ALIGNED:
+        return None
+    places = {}
+    for kind, first, last, start, _ in Levenshtein.opcodes("".join(forms), written).as_list():
+        for at in range(first, last):
+            places[at] = start if kind == "delete" else start + at - first
+    cuts = [0]
+    for boundary in accumulate(map(len, forms[:-1])):
+        cut = places.get(boundary, len(written))
+        while 0 < cut < len(written) and written[cut] == written[cut - 1] and cut - 1 > cuts[-1]:
+            cut -= 1  # An elongated letter stays in one piece.
+        cuts.append(cut)
+    pieces = [written[start:end] for start, end in pairwise([*cuts, len(written)])]
+    return pieces if all(pieces) else None
+
+
+def finished(
+    sentence: Sentence,
+    cells: Sequence[Cell],
+    answer: Sentence,
+    scheme: Scheme,
+    names: Collection[int],
+    hashtags: bool,
+    explain: bool,
+) -> Sentence:
+    """The sentence's segments with the answer's columns, and the labels over them.
+
+    Every member is counted as voting for a label's tag, or it could never be agreed on.
+    """
+    labels = [
+        (cell.word and cell.word.label) or (NAME if cell.source in names else None)
+        for cell in cells
+    ]
+    ruled = [label and scheme.tag(label) for label in labels]
+
+    def picked(column: Sequence[str | None]) -> list[str | None]:
+        return [None if cell.source is None else column[cell.source] for cell in cells]
+
+    def overruled(column: Sequence[str | None]) -> tuple[str | None, ...]:
+        return tuple(tag or old for tag, old in zip(ruled, picked(column), strict=True))
+
+    own_tags = answer.own_tags and picked(answer.own_tags)
+    if scheme.tagset == UPOS:
+        own_tags = [
+            HASH.own if cell.hashtag and hashtags else label.own if label else old
+            for cell, label, old in zip(cells, labels, own_tags or [None] * len(cells), strict=True)
+        ]
+    confidences = answer.confidences and tuple(
+        label.confidence if label and tag else 0.0 if at is None else answer.confidences[at]
+        for (_, at, _, _), label, tag in zip(cells, labels, ruled, strict=True)
+    )
+    chunks = answer.chunks and tuple(repair_iob([chunk or "O" for chunk in picked(answer.chunks)]))
+    notes = None
+    if explain:
+        reasons = picked(answer.explanations or [""] * len(answer.forms))
+        notes = tuple(
+            "; ".join(filter(None, [_note(cell, label == NAME), None if tag else reason]))
+            for cell, label, tag, reason in zip(cells, labels, ruled, reasons, strict=True)
+        )
+    return replace(
+        sentence,
+        tags=overruled(answer.tags),
+        own_tags=tuple(own_tags) if own_tags and any(own_tags) else None,
+        chunks=chunks,
+        confidences=confidences,
+        votes=answer.votes and {name: overruled(votes) for name, votes in answer.votes.items()},
+        explanations=notes,
+        scores=None,
+        inexact=frozenset(
+            at for at, cell in enumerate(cells) if cell.source in answer.inexact and not ruled[at]
+        ),
+    )
+
+
+def _note(cell: Cell, is_name: bool) -> str:
+    word = cell.word or Word("", "")
+    steps = [*word.steps, *["names"] * is_name]
+    reading = f", read as {word.shown}" if word.shown and word.shown != word.written else ""
+    return f"tweets: {' and '.join(steps)}{reading}" if steps else ""
