@@ -106,7 +106,7 @@ def _exchange(following: Any, preceding: Any, classes: Any, pairs: Any, table: A
             )
         _add_gains(gains, after, flipped, table)
         _add_gains(gains, before, pairs, table)
-        best = np.argmax(gains)
+        best = int(np.argmax(gains))
         _shift(pairs, best, 1, after, before, repeats)
         _shift(flipped, best, 1, before, after, repeats)
         totals[best] += count

@@ -29,12 +29,16 @@ class Trace(NamedTuple):
 def forward(layer: Layer, inputs: Floats, layout: Layout, exact: bool) -> tuple[Floats, Trace]:
     """Each row's states in both directions, side by side. An exact pass cannot be trained on."""
     (rows, width), size = inputs.shape, layer.bias.shape[-1]
-    trace = Trace(np.empty((2, rows, width + size), inputs.dtype), [])
-    trace.reads[0, :, :width], trace.reads[1, :, :width] = inputs, inputs[layout.mirror]
+    # An exact pass keeps nothing, so each step reuses the rows of the first.
+    trace = Trace(
+        np.empty((2, layout.steps[0][1] if exact else rows, width + size), inputs.dtype), []
+    )
     outputs = np.empty((rows, 2 * size), inputs.dtype)
     cell = state = np.zeros((2, layout.steps[0][1], size), inputs.dtype)
     for start, end in layout.steps:
-        reads = trace.reads[:, start:end]
+        mirror = layout.mirror[start:end]
+        reads = trace.reads[:, : end - start] if exact else trace.reads[:, start:end]
+        reads[0, :, :width], reads[1, :, :width] = inputs[start:end], inputs.take(mirror, axis=0)
         reads[:, :, width:] = state[:, : end - start]
         gates = reads @ layer.weights
         gates += layer.bias
@@ -50,7 +54,7 @@ def forward(layer: Layer, inputs: Floats, layout: Layout, exact: bool) -> tuple[
             round_activations(state)
         else:
             trace.steps.append((gates, remembered, state))
-        outputs[start:end, :size], outputs[layout.mirror[start:end], size:] = state
+        outputs[start:end, :size], outputs[mirror, size:] = state
     return outputs, trace
 
 
