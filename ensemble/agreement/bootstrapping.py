@@ -54,7 +54,7 @@ def bootstrap(
     whole_sentences: bool = False,
     any_split: bool = False,
     drop_non_arabic: bool = False,
-    weight: float = 0.3,
+    agreed_weight: float = 0.3,
     agreed_only: bool = False,
     words: int = 1_000_000,
     steps: int = 3,
@@ -72,9 +72,9 @@ def bootstrap(
     selection = Selection(min_agree, min_precision, whole_sentences, drop_non_arabic)
     known, held = list(gold), list(dev)
     student = student or preset("fast")
-    if not 0 < weight <= 1 or min(words, steps, rounds) < 1:
+    if not 0 < agreed_weight <= 1 or min(words, steps, rounds) < 1:
         raise ConfigError(
-            "weight must be above 0 and at most 1; words, steps and rounds at least 1"
+            "agreed_weight must be above 0 and at most 1; words, steps and rounds at least 1"
         )
     if not student.trainable:
         raise ConfigError(f"the student cannot be trained: it is a {student.kind}")
@@ -89,7 +89,7 @@ def bootstrap(
             selection.check(judging.teachers)
             judged = list(track(ordered_map(judging, windows, jobs), "labelling", len(windows)))
         agreed = selected(judged, selection, selection.describe(judging.teachers))
-        lessons = as_training(agreed, 1 if agreed_only or not known else weight)
+        lessons = as_training(agreed, 1 if agreed_only or not known else agreed_weight)
         _check_lessons(lessons, school.gold, judged)
         school.examine("teachers", number, teachers, ())
         # Only the first round draws the curve, and only if there is dev to draw it on.
@@ -99,7 +99,9 @@ def bootstrap(
         for share in shares if held or number == rounds else ():
             trained = school.teach(number, lessons, math.ceil(share * len(lessons)))
         if number < rounds:
-            teachers = retrained(teachers, known, judged, selection, weight, tri_training, jobs)
+            teachers = retrained(
+                teachers, known, judged, selection, agreed_weight, tri_training, jobs
+            )
     columns = ["model", "round", "agreed_segments", "accuracy", "word_f1", "tag_f1"]
     curve = pd.DataFrame(school.curve, columns=columns, dtype=object).set_index("model")
     return Bootstrapped(trained, curve.astype(dict.fromkeys(columns[3:], float)), agreed)

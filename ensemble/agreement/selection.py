@@ -131,7 +131,7 @@ class Selection:
         tagged = np.array([len(tags) - tags.count(None) for tags in offered])
         whole = (sizes == tagged) & (sizes > 0)
         if self.min_precision is not None:
-            places = np.flatnonzero(whole)
+            places: list[int] = np.flatnonzero(whole).tolist()
             right = [sum(compress(_confidences(window[at]), offered[at])) for at in places]
             whole[places] = _most_that_reach(self.min_precision, np.array(right), sizes[places])
         return list(whole.tolist())

@@ -54,11 +54,9 @@ def command(
         typer.Option(metavar="GOLD", help="Gold for the learning curve. Nobody learns from it."),
     ] = None,
     unlabelled: Unlabelled = None,
-    weight: Annotated[
+    agreed_weight: Annotated[
         float,
-        typer.Option(
-            "--agreed-weight", min=0.001, max=1, help="What an agreed segment counts beside gold."
-        ),
+        typer.Option(min=0.001, max=1, help="What an agreed segment counts beside gold."),
     ] = 0.3,
     agreed_only: Annotated[
         bool, typer.Option("--agreed-only", help="Keep the gold from the student.")
@@ -124,7 +122,7 @@ def command(
             student=pupil,
             dev=common.read_gold(dev or (), by_content(reading)),
             unlabelled=unlabelled or (),
-            weight=weight,
+            agreed_weight=agreed_weight,
             agreed_only=agreed_only,
             words=words,
             steps=steps,
