@@ -16,8 +16,9 @@ logger = logging.getLogger(__name__)
 #: A word list must not lose its end, as the rare words of a text may.
 _MOST_WORDS = 2_000_000
 _PREFIX = regex.compile(r"[وف]?(?:[بكلع]?ال|هال|لل|[بكلسحه]|)")
-_SUFFIX = regex.compile(r"(?r)(?:ت|ي|و|وا|نا|ون|ين|ات)?(?:هما|كما|هم|هن|كم|ها|نا|ني|ه|ك|ي|)ش?")
+_SUFFIX = regex.compile(r"(?:ت|ي|و|وا|نا|ون|ين|ات)?(?:هما|كما|هم|هن|كم|ها|نا|ني|ه|ك|ي|)ش?")
 _SHORTEST_STEM = 3
+_RARE_BELOW_COMMONEST = 14
 
 
 class Dictionary:
@@ -27,28 +28,29 @@ class Dictionary:
         words = lookup_keys(unpack(getattr(counts, "words_", b"")))
         # Reversed, so that the commonest spelling of a word is the one that stays.
         self._magnitudes = dict(zip(words[::-1], counts.magnitudes_[::-1], strict=True))
-
-    def __bool__(self) -> bool:
-        return bool(self._magnitudes)
+        #: Words up to this magnitude may be noise in a large text. In a word list none is.
+        self.rare = max(max(counts.magnitudes_, default=0) - _RARE_BELOW_COMMONEST, 0)
 
     def magnitude(self, word: str) -> int:
         """The number of binary digits in the word's count; 0 if it is not listed."""
         return self._magnitudes.get(key(word), 0)
 
-    def knows(self, word: str) -> bool:
+    def knows(self, word: str, prefixes: bool = True) -> bool:
         """Whether the word is listed, as it is or without its clitics and endings."""
         word = key(word)
-        return word in self._magnitudes or any(stem in self._magnitudes for stem in _stems(word))
+        return word in self._magnitudes or any(
+            stem in self._magnitudes for stem in _stems(word, prefixes)
+        )
 
 
-def _stems(word: str) -> Iterator[str]:
-    starts = [at for at in range(5) if _PREFIX.fullmatch(word, 0, at)]
+def _stems(word: str, prefixes: bool) -> Iterator[str]:
+    starts = [at for at in range(5 if prefixes else 1) if _PREFIX.fullmatch(word, 0, at)]
     ends = [at for at in range(len(word), 0, -1)[:7] if _SUFFIX.fullmatch(word, at)]
     for start in starts:
         for end in ends:
             if end - start >= _SHORTEST_STEM:
                 stem = word[start:end]
-                yield from (stem, f"ال{stem}")
+                yield from (stem, f"ال{stem}") if prefixes else (stem,)
                 if word[end : end + 1] == "ت":
                     yield f"{stem}ه"
 

@@ -7,7 +7,11 @@ import regex
 
 from ensemble.arabic.tweets.labels import HASH, LINK, MEN, REP, RET, USERN, Label
 
-_LINK_START = r"(?i:https?://|www\.|pic\.twitter\.com/|t\.co/|bit\.ly/|youtu\.be/|goo\.gl/)"
+# Twitter cuts long retweets short, even inside "https://".
+_LINK_START = (
+    r"(?i:https?:/{0,2}|ht(?:t|tp|tps)(?=\s?…)|www\."
+    r"|(?:pic\.twitter\.com|t\.co|bit\.ly|youtu\.be|goo\.gl)/)"
+)
 _IN_LINK = r"""[^\s()<>"«»“”…\p{Extended_Pictographic}\p{Cf}]"""
 # A handle is ASCII, so that it ends where an Arabic word is run into it.
 _ITEM = regex.compile(

@@ -53,7 +53,7 @@ class LatinWords:
     def _without_romanised(self, run: list[Word]) -> list[Word]:
         """Label the romanised words: the clear ones, and their neighbours if they set the tone."""
         spellings = [word.written.lower() for word in run]
-        clear = list(map(self._is_romanised, spellings))
+        clear = [self._is_romanised(word.written) for word in run]
         english = [word in self._english and word not in self._romanised for word in spellings]
         mostly = sum(clear) > sum(english) and 4 * sum(clear) >= len(run)
         for word, spelling, is_clear, is_english in zip(
@@ -65,12 +65,13 @@ class LatinWords:
                 word.shown, word.steps = arabic or word.shown, ("romanised",)
         return [word for word in run if word.label is None]
 
-    def _is_romanised(self, word: str) -> bool:
-        if word in self._english:
+    def _is_romanised(self, written: str) -> bool:
+        if (word := written.lower()) in self._english:
             return False
         if word in self._romanised:
             return len(word) >= _SHORTEST_EVIDENCE or not word.isalpha()
-        plausible = 3 <= len(word) <= 30 and not _NOT_A_WORD.fullmatch(word)
+        is_code = written[1:] != word[1:]
+        plausible = 3 <= len(word) <= 30 and not (is_code or _NOT_A_WORD.fullmatch(word))
         return plausible and _DIGIT_AS_LETTER.fullmatch(word) is not None
 
     def _guess(self, word: str) -> Label:

@@ -14,11 +14,14 @@ _RUN = regex.compile(r"(\p{L})\1+")
 _NEVER_DOUBLE = regex.compile(r"(\p{L})\1\1|[اآىة]{2}")
 #: A prefix before a stem that starts with the same letter.
 _DOUBLE_PREFIX = regex.compile(r"[وف]?(?:[بكل]?ال|[بسحهل])?(\p{L})\1")
+_TRIPLE = regex.compile(r"(\p{L})\1\1")
 _MOST_RUNS = 4
+_PREFIXED = regex.compile(r"[بهحك]([يتن](\p{L}{2,12}))")
+_NEGATED = regex.compile(r"ما?(\p{L}{3,12})ش")
 _AFTER_TA_MARBUTA = regex.compile(r"(?<=\p{L}{2}ة\p{M}{0,2})(?=[^ة\p{M}ـ]\p{M}{0,2}\p{L})")
 #: After these letters a missing space does not show, so that is where writers drop it.
 _UNJOINED = frozenset("اأإآدذرزوؤىةء")
-_SHORT_WORDS = frozenset({"يا", "ما", "لا", "لو", "او", "ان", "في", "من", "عن", "كل"})
+_SHORT_WORDS = frozenset({"يا", "ما", "وما", "لا", "ولا", "لو", "او", "ان", "في", "من", "عن", "كل"})
 #: The paper leaves words of up to five letters whole.
 _LONGEST_WHOLE = 5
 _LONGEST_WORD = 15
@@ -45,12 +48,11 @@ class Normaliser:
 
     def token(self, written: str, abbreviation: bool = False) -> tuple[Standard, ...]:
         """One item for each word in the token. An `abbreviation` is not a short form."""
-        whole = self._word(written, abbreviation)
-        if "split" not in self._steps or whole.steps or plain(written) in self._slang:
-            return (whole,)
-        parts = [part for run in _AFTER_TA_MARBUTA.split(written) for part in self._split(run)]
+        parts = [written]
+        if "split" in self._steps and plain(written) not in self._slang:
+            parts = [part for run in _AFTER_TA_MARBUTA.split(written) for part in self._split(run)]
         if len(parts) == 1:
-            return (whole,)
+            return (self._word(written, abbreviation),)
         found = (self._word(part, False) for part in parts)
         return tuple(each._replace(steps=("split", *each.steps)) for each in found)
 
@@ -64,7 +66,7 @@ class Normaliser:
         word, steps = plain(written), []
         if "elongation" in self._steps and (short := self._shortened(word)) != word:
             word, steps = short, ["elongation"]
-        if word in self._short and not abbreviation:
+        if word in self._short and not abbreviation and not (steps and len(word) == 1):
             word, steps = self._short[word], [*steps, "short-forms"]
         elif "slang" in self._steps and (standard := self._standard(word)):
             word, steps = standard, [*steps, "slang"]
@@ -73,10 +75,21 @@ class Normaliser:
     def _standard(self, word: str) -> str | None:
         if word in self._slang:
             return self._slang[word]
-        if word[0] == "و" and word[1:] in self._slang:
-            is_own_word = self._words.magnitude(word) > self._words.magnitude(word[1:])
-            return None if is_own_word else "و" + self._slang[word[1:]]
-        return None
+        magnitude = self._words.magnitude
+        if word[:1] == "و" != word[1:2] and (rest := self._standard(word[1:])):
+            return None if magnitude(word) > magnitude(word[1:]) else "و" + rest
+        return self._standard_verb(word)
+
+    def _standard_verb(self, word: str) -> str | None:
+        """A verb without the dialects' prefix of aspect, and with their negation as a word."""
+        if self._words.magnitude(word) > self._words.rare:
+            return None
+        if (negated := _NEGATED.fullmatch(word)) and not self._words.magnitude(word):
+            verb = self._standard_verb(negated[1]) or negated[1]
+            return f"ما {verb}" if self._words.knows(verb) else None
+        prefixed = _PREFIXED.fullmatch(word)
+        # Only a verb's stem also occurs after the prefix of the third person.
+        return prefixed[1] if prefixed and self._words.knows("ي" + prefixed[2], False) else None
 
     def _shortened(self, word: str) -> str:
         """The commonest spelling with one or two letters for each run, unless the word is real."""
@@ -111,7 +124,7 @@ class Normaliser:
         size = len(word)
         if not _LONGEST_WHOLE < size <= _LONGEST_RUN_OF_WORDS or plain(word) != word:
             return [word]
-        if self._words.knows(word) or key(word) in self._names:
+        if self._words.knows(word) or key(word) in self._names or _TRIPLE.search(word):
             return [word]
         best: dict[int, tuple[int, int, list[str]]] = {0: (0, 0, [])}
         for end in range(2, size + 1):
@@ -123,13 +136,18 @@ class Normaliser:
             if options:
                 best[end] = max(options)
         parts = best[size][2] if size in best else [word]
-        # Short words are so many that any long name can be spelt with them.
-        return parts if len(parts) <= 2 or size >= 4 * len(parts) else [word]
+        # Short words are so many that any name or dialect word can be spelt with them.
+        if sum(len(part) + 2 * (key(part) in _SHORT_WORDS) for part in parts) < 4 * len(parts):
+            return [word]
+        return parts
 
     def _worth(self, word: str, start: int, end: int) -> int:
         """How common a part is, or 0 if it is too short to be believed at such a cut."""
         part = word[start:end]
         hidden = all(word[cut - 1] in _UNJOINED for cut in (start, end) if 0 < cut < len(word))
-        if len(part) < (3 if hidden else 4) and not (hidden and key(part) in _SHORT_WORDS):
+        if hidden and key(part) in _SHORT_WORDS:
+            return self._words.magnitude(part)
+        if len(part) < (3 if hidden else 5) + 2 * part.startswith("ال"):
             return 0
-        return self._words.magnitude(part)
+        inflected = hidden and len(part) > _LONGEST_WHOLE and not start and self._words.knows(part)
+        return self._words.magnitude(part) or int(inflected)
