@@ -28,11 +28,13 @@ _PUNCTUATION = str.maketrans(
 _CLITIC_MARKERS = "+#-_"
 
 #: The smallest stretches of source text that are matched: escapes, words, numbers and symbols.
-#: Scripts that are written without spaces go by the character.
+#: Scripts that are written without spaces go by the character. Marks and invisible characters
+#: belong to what they touch, as in the tokeniser.
 PIECE = regex.compile(
-    _ESCAPE.pattern
-    + r"|[\p{Han}\p{Hiragana}\p{Katakana}\p{Thai}\p{Lao}\p{Khmer}\p{Myanmar}]\p{M}*"
-    + r"|[\p{L}\p{M}][\p{L}\p{M}\p{Cf}]*|\p{N}+|\S\p{M}*"
+    r"[\p{Mn}\p{Cf}]*(?:"
+    + _ESCAPE.pattern
+    + r"|[\p{Han}\p{Hiragana}\p{Katakana}\p{Thai}\p{Lao}\p{Khmer}\p{Myanmar}]"
+    + r"|\p{L}[\p{L}\p{M}\p{Cf}]*|\p{N}+|\S)[\p{M}\p{Cf}]*"
 )
 
 

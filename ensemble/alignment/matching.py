@@ -77,6 +77,8 @@ class Window(Generic[T]):
         return self._items[index - self._first]
 
     def take(self, indices: range) -> list[T]:
+        if not indices:
+            return []
         self.get(indices.stop - 1)
         return self._items[indices.start - self._first : indices.stop - self._first]
 
@@ -105,9 +107,10 @@ class Matcher:
                     yield held
                 held = link
             else:
-                path = self._repair(held.pieces.start, held.words.start) if held else []
+                path = self._cheapest_path(held.pieces.start, held.words.start) if held else None
                 if not path or (path[-1].pieces.stop <= i and path[-1].words.stop <= j):
                     path = [*([held] if held else []), *self._repair(i, j)]
+                self._refuse_if_different(path)
                 yield from path
                 held, link = None, path[-1]
             i, j = link.pieces.stop, link.words.stop
@@ -159,13 +162,14 @@ class Matcher:
             return [Link(range(i, i), range(j, j + 1), Fit.UNLIKE)]
         if self.words.get(j) is None:
             return [Link(range(i, i + 1), range(j, j), Fit.UNLIKE)]
-        path = self._cheapest_path(i, j) or self._jump(i, j)
+        return self._cheapest_path(i, j) or self._jump(i, j)
+
+    def _refuse_if_different(self, path: list[Link]) -> None:
         unlike = [link for link in path if link.fit is Fit.UNLIKE]
         pieces = [piece for link in unlike for piece in self.pieces.take(link.pieces)]
         words = [word for link in unlike for word in self.words.take(link.words)]
         if min(count_words(pieces), count_words(words)) >= _DIFFERENT_WORDS:
             raise PartingError(unlike[0].pieces.start, unlike[0].words.start)
-        return path
 
     def _cheapest_path(self, start_i: int, start_j: int) -> list[Link] | None:
         """Dijkstra's search for the next place where the sides are in step."""
