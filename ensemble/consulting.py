@@ -19,8 +19,8 @@ def consult(
     raw = [sentence for sentence in sentences if sentence.is_raw]
     splits = {name: runner.run(raw) for name, runner in runners.items() if runner.tagger.takes_text}
     chosen = choice.choose(splits, explain) if splits else list(map(tokenise, raw))
-    if not all(runners[name].tagger.keeps_offsets for name in splits):
-        chosen = list(map(fill_gaps, chosen))
+    gapless = all(runners[name].tagger.keeps_offsets for name in splits)
+    chosen = [each if gapless and each.forms else fill_gaps(each) for each in chosen]
     given = [_segments_only(sentence) for sentence in sentences if not sentence.is_raw]
 
     def merged(of_raw: Sequence[Sentence], of_given: Sequence[Sentence]) -> list[Sentence]:
