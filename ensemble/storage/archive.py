@@ -16,11 +16,13 @@ from ensemble.component import Component
 from ensemble.errors import ConfigError, ModelError, UnavailableError
 from ensemble.member import Tagger
 from ensemble.registry import kinds as known_kinds
+from ensemble.registry import resolve
 from ensemble.storage.packing import Packer, unpack
 
 FORMAT = "tagger-ensemble"
 VERSION = 1
 _MANIFEST = "manifest.json"
+_METHODS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
 
 
 class _Header(BaseModel):
@@ -55,12 +57,15 @@ def digest(component: Component) -> str:
 def save(component: Component, path: str | PathLike[str]) -> None:
     """Write a component. The same component always gives the same bytes."""
     packer = Packer(component)
-    if unknown := sorted(set(packer.kinds) - set(known_kinds())):
-        raise ModelError(
-            f"the kind {unknown[0]!r} is not registered, so the model could not be loaded again: "
-            "give its class a `kind` and an `ensemble.taggers` entry point"
-        )
+    for each in dict.fromkeys(packer.classes):
+        # A subclass that inherits its kind would come back as its parent.
+        if each.kind not in known_kinds() or resolve(each.kind) is not each:
+            raise ModelError(
+                f"{each.__name__} is not registered, so the model could not be loaded again: "
+                "give the class a `kind` of its own and an `ensemble.taggers` entry point"
+            )
     entries = {_MANIFEST: _manifest(packer).model_dump_json(indent=1).encode(), **packer.files}
+    _check_size(sum(map(len, entries.values())))
     with replacing(path) as stream, zipfile.ZipFile(stream, "w") as archive:
         for name, blob in entries.items():
             archive.writestr(zipfile.ZipInfo(name), blob, zipfile.ZIP_DEFLATED, 6)
@@ -84,19 +89,27 @@ def load_component(path: str | PathLike[str], *, allow_external: bool = False) -
             raise ModelError(f"{path}: cannot load the model: {error}") from None
         except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError) as error:
             raise ModelError(f"{path}: the model is truncated or damaged ({error})") from None
-        except (ValueError, LookupError, TypeError, AttributeError) as error:
+        except (ValueError, LookupError, TypeError, AttributeError, ArithmeticError) as error:
             raise ModelError(f"{path}: the model's contents are malformed ({error!r})") from None
 
 
+def _check_size(size: int) -> None:
+    if size > limits.MAX_MODEL_BYTES:
+        raise ModelError(
+            f"the model unpacks to {size:,} bytes, past the limit of {limits.MAX_MODEL_BYTES:,}"
+        )
+
+
 def _read(stream: BinaryIO, allow_external: bool) -> Component:
+    if not stream.seekable():
+        raise ModelError("it must be a file, not a pipe")
     if stream.read(2) != b"PK":
         raise ModelError("this is not a tagger-ensemble model file (pickles are never loaded)")
     with zipfile.ZipFile(stream) as archive:
-        size = sum(entry.file_size for entry in archive.infolist())
-        if size > limits.MAX_MODEL_BYTES:
-            raise ModelError(
-                f"it unpacks to {size:,} bytes, past the limit of {limits.MAX_MODEL_BYTES:,}"
-            )
+        _check_size(sum(entry.file_size for entry in archive.infolist()))
+        # Other methods unpack a whole block at once, however large it turns out to be.
+        if any(entry.compress_type not in _METHODS for entry in archive.infolist()):
+            raise ModelError("it was packed again after it was saved, by another method")
 
         def read_entry(name: str) -> bytes:
             # Reading a stated size keeps an entry that lies about it from filling memory.

@@ -3,12 +3,14 @@
 import io
 import json
 from collections.abc import Callable, Mapping
+from functools import cache
 from typing import Any
 
 import numpy as np
 
 from ensemble.component import Component
 from ensemble.errors import ModelError
+from ensemble.registry import kinds as known_kinds
 from ensemble.registry import resolve
 
 _SCALARS = frozenset({str, int, float, bool, type(None)})
@@ -19,11 +21,15 @@ class Packer:
     """Collects the parts, children first. What several parts share is stored once."""
 
     def __init__(self, root: Component) -> None:
-        self.kinds: list[str] = []
+        self.classes: list[type[Component]] = []
         self.files: dict[str, bytes] = {}
         # Each value is kept beside its reference, so that its id is not reused.
         self._seen: dict[int, tuple[object, dict[str, Any]]] = {}
         self._encode(root)
+
+    @property
+    def kinds(self) -> list[str]:
+        return [each.kind for each in self.classes]
 
     def _encode(self, value: Any) -> Any:
         if type(value) in _SCALARS:
@@ -48,8 +54,8 @@ class Packer:
     def _store(self, value: Any) -> dict[str, Any]:
         if isinstance(value, Component):
             part = {"options": self._encode(value.options()), "state": self._encode(value.state())}
-            index = len(self.kinds)
-            self.kinds.append(value.kind)
+            index = len(self.classes)
+            self.classes.append(type(value))
             self.files[f"parts/{index}.json"] = json.dumps(part, separators=(",", ":")).encode()
             return {_MARK: "part", "index": index}
         name = f"data/{len(self.files)}"
@@ -67,7 +73,9 @@ class Packer:
 def unpack(kinds: list[str], read: Callable[[str], bytes], allow_external: bool) -> Component:
     """Rebuild the parts in order. The last is the root."""
     parts: list[Component] = []
-    arrays: dict[str, Any] = {}
+    # However often an entry is named, it is unpacked once.
+    blob = cache(read)
+    array = cache(lambda name: _array(read(name)))
 
     def decode(table: dict[str, Any]) -> Any:
         match table.get(_MARK):
@@ -80,14 +88,16 @@ def unpack(kinds: list[str], read: Callable[[str], bytes], allow_external: bool)
             case "part":
                 return parts[table["index"]]
             case "bytes":
-                return read(table["file"])
+                return blob(table["file"])
             case "array":
-                name = table["file"]
-                if name not in arrays:
-                    arrays[name] = np.load(io.BytesIO(read(name)), allow_pickle=False)
-                return arrays[name]
+                return array(table["file"])
         raise ModelError(f"it holds a value of the unknown type {table[_MARK]!r}")
 
+    if unknown := sorted(set(kinds) - set(known_kinds())):
+        raise ModelError(
+            f"it has a part of the unknown kind {unknown[0]!r}: install the package that "
+            "provides it, or upgrade tagger-ensemble"
+        )
     for index, kind in enumerate(kinds):
         component = resolve(kind)
         saved = json.loads(read(f"parts/{index}.json"), object_hook=decode)
@@ -100,3 +110,10 @@ def unpack(kinds: list[str], read: Callable[[str], bytes], allow_external: bool)
         part.restore(saved["state"])
         parts.append(part)
     return parts[-1]
+
+
+def _array(data: bytes) -> Any:
+    try:
+        return np.lib.format.read_array(io.BytesIO(data), allow_pickle=False)
+    except MemoryError:
+        raise ModelError("it has an array that does not fit in memory") from None
