@@ -1,13 +1,16 @@
 """TOML configurations and the built-in presets."""
 
+import os
 import re
 import tomllib
+from itertools import takewhile
 from os import PathLike
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, cast
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
+from ensemble.correction import Correction
 from ensemble.errors import ConfigError
 from ensemble.formats.lines import open_lines
 from ensemble.member import Tagger
@@ -36,11 +39,13 @@ class _Ensemble(BaseModel):
 
 
 def preset_summaries() -> dict[str, str]:
-    """Each preset's name, and the comment with which its file starts."""
-    return {
-        path.stem: path.read_text(encoding="utf-8").partition("\n")[0].lstrip("# ")
-        for path in sorted(_PRESETS.glob("*.toml"))
-    }
+    """Each preset's name, and the first sentence of the comment with which its file starts."""
+    summaries = {}
+    for path in sorted(_PRESETS.glob("*.toml"), key=lambda path: path.stem):
+        lines = path.read_text(encoding="utf-8").splitlines()
+        comment = " ".join(line.lstrip("# ") for line in takewhile(str.strip, lines))
+        summaries[path.stem] = re.split(r"(?<=\.) ", comment)[0]
+    return summaries
 
 
 def preset(name: str) -> Tagger:
@@ -64,10 +69,10 @@ def load_config(path: str | PathLike[str]) -> Tagger:
 
 def _table(path: str | PathLike[str]) -> dict[str, Any]:
     with open_lines(path, None) as lines:
-        text = dict(iter(lines))
+        text = "\n".join(line for _, line in lines)
     try:
-        return tomllib.loads("\n".join(text.get(at + 1, "") for at in range(max(text, default=0))))
-    except tomllib.TOMLDecodeError as error:
+        return tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
         raise ConfigError(f"not valid TOML: {error}") from None
 
 
@@ -78,18 +83,19 @@ def _tagger(table: dict[str, Any], folder: Path) -> Tagger:
     if table.get("kind", "ensemble" if "members" in table else None) == "ensemble":
         table = _ensemble_options(table, folder)
     elif "kind" not in table:
-        raise ConfigError("it has no [members.NAME] table, no `kind` and no `preset`")
+        raise ConfigError("it has no `kind`, no `preset` and no [members.NAME] table")
     elif isinstance(table.get("tagger"), dict):
         table = table | {"tagger": _tagger(table["tagger"], folder)}
-    tagger = build(table, folder)
-    if not isinstance(tagger, Tagger):
-        raise ConfigError(f"the kind {table['kind']!r} is not a tagger")
-    return tagger
+    return cast(Tagger, build(table, folder, (Tagger,)))
 
 
 def _overlaid(base: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
+    """Tables are merged, unless their kinds differ. `false` removes one that has a kind."""
     merged = dict(base)
     for key, value in changes.items():
+        if value is False and isinstance(base.get(key), dict) and "kind" in base[key]:
+            del merged[key]
+            continue
         mergeable = isinstance(value, dict) and isinstance(base.get(key), dict)
         if mergeable and value.get("kind", base[key].get("kind")) == base[key].get("kind"):
             value = _overlaid(base[key], value)
@@ -102,15 +108,20 @@ def _ensemble_options(table: dict[str, Any], folder: Path) -> dict[str, Any]:
         checked = _Ensemble.model_validate(table)
     except ValidationError as error:
         first = error.errors()[0]
-        place = ".".join(str(key) for key in first["loc"][:3])
-        raise ConfigError(f"{place}: {first['msg']}") from None
-    members, rules = {}, {}
+        place = ".".join(map(str, first["loc"][: 3 if first["loc"][0] == "members" else 1]))
+        cause = "it must be a table" if first["type"] == "model_type" else first["msg"]
+        raise ConfigError(f"{place}: {cause}") from None
+    if "maps" in table:
+        raise ConfigError("maps: give each as `map` in its member's table")
+    members, rules, maps = {}, {}, {}
     for name, member in checked.members.items():
         wanted = checked.rules if member.rules is None else member.rules
         try:
             members[name] = _tagger(member.model_extra or {}, folder)
             spec = {"kind": "correction", **wanted} if isinstance(wanted, dict) else None
-            rules[name] = build(spec, folder) if spec else wanted
+            rules[name] = build(spec, folder, (Correction,)) if spec else wanted
+            if member.map:
+                maps[name] = _map(member.map, folder)
         except ConfigError as error:
             raise ConfigError(f"member {name!r}: {error}") from None
     settings = checked.members.items()
@@ -120,14 +131,16 @@ def _ensemble_options(table: dict[str, Any], folder: Path) -> dict[str, Any]:
         "members": members,
         "rules": rules,
         "on_error": {name: member.on_error or checked.on_error for name, member in settings},
-        "maps": {name: _map(member.map, folder) for name, member in settings if member.map},
+        "maps": maps,
     }
 
 
 def _map(given: str, folder: Path) -> str:
     if given in tagset_names():
         return given
-    path = folder / Path(given).expanduser()
-    if not path.exists() and re.fullmatch(r"[\w-]+", given):
+    path = str(folder / os.path.expanduser(given))
+    if os.path.exists(path):
+        return path
+    if re.fullmatch(r"[\w-]+", given):
         raise ConfigError(unknown_name("tagset", given, tagset_names()))
-    return str(path)
+    raise ConfigError(f"the map {path} does not exist")
