@@ -4,7 +4,7 @@ import os
 import secrets
 import shutil
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from os import PathLike
 from pathlib import Path
 from typing import BinaryIO
@@ -19,9 +19,10 @@ def replacing(path: str | PathLike[str]) -> Iterator[BinaryIO]:
             yield stream
         return
     target = given.resolve()
-    draft = target.with_name(f".{target.name[:100]}.{secrets.token_hex(4)}.part")
+    draft = target.with_name(f".{target.name[:50]}.{secrets.token_hex(4)}.part")
     try:
         with draft.open("xb") as stream:
+            keep_private(draft, target)
             yield stream
             stream.flush()
             os.fsync(stream.fileno())
@@ -33,4 +34,11 @@ def replacing(path: str | PathLike[str]) -> Iterator[BinaryIO]:
             error.filename = str(given)
         raise
     finally:
-        draft.unlink(missing_ok=True)
+        with suppress(OSError):
+            draft.unlink()
+
+
+def keep_private(draft: Path, target: Path) -> None:
+    """Let nobody read a draft who cannot read the file that it will replace."""
+    with suppress(OSError):  # There may be no such file, and some file systems have no modes.
+        draft.chmod(target.stat().st_mode & 0o666 | 0o600)

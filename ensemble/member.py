@@ -109,7 +109,7 @@ class Tagger(Component, ABC):
 
         if isinstance(sentences, str):
             raise TypeError("expected several sentences, got a string; use tag() for one")
-        stream = (Sentence(item) if isinstance(item, str) else item for item in sentences)
+        stream = (item if isinstance(item, Sentence) else Sentence(item) for item in sentences)
         return (tagged for batch in batches(stream) for tagged in run_alone(self, batch))
 
     def save(self, path: str | PathLike[str]) -> Self:

@@ -6,7 +6,6 @@ from dataclasses import replace
 from functools import partial
 from itertools import chain
 from os import PathLike
-from pathlib import Path
 
 from ensemble.alignment import locate
 from ensemble.alignment.given import fill_gaps
@@ -17,10 +16,11 @@ from ensemble.combiners.strategies import AUTO, parse
 from ensemble.correction import Correction
 from ensemble.errors import AlignmentError, ConfigError, InputError
 from ensemble.formats import read
+from ensemble.formats.naming import member_names
 from ensemble.progress import track
 from ensemble.registry import unknown_name
 from ensemble.tagsets import TagMap
-from ensemble.text import Sentence
+from ensemble.text import Sentence, refuse_path
 
 logger = logging.getLogger(__name__)
 
@@ -31,20 +31,6 @@ FilePath = str | PathLike[str]
 _BATCH_CHARACTERS = 100_000
 #: Without gold, tagsets and reliabilities are estimated from so many batches.
 _SAMPLE_BATCHES = 5
-
-
-def member_names(paths: Sequence[FilePath]) -> list[str]:
-    """Each file's name without its suffixes, or as much of its path as tells it apart."""
-    files = [Path(path) for path in paths]
-    stems = [Path(file.name.removesuffix(".gz").removesuffix(".xz")).stem for file in files]
-    spellings = (
-        stems,
-        [file.name for file in files],
-        [f"{file.parent.name}/{stem}" for file, stem in zip(files, stems, strict=True)],
-        [str(file) for file in files],
-    )
-    numbered = [f"{stem}#{number}" for number, stem in enumerate(stems, 1)]
-    return next((names for names in spellings if len(set(names)) == len(names)), numbered)
 
 
 def combine(
@@ -106,6 +92,7 @@ def held_out_outputs(
     openers: Mapping[str, Opener], gold: Iterable[Sentence]
 ) -> tuple[HeldOut, dict[str, list[Sentence]]]:
     """The gold that the outputs cover, and each output's version of it."""
+    refuse_path(gold, "the gold")
     sentences = [sentence for sentence in gold if any(sentence.tags)]
     if not sentences:
         raise InputError("the gold has no tagged sentence")
@@ -135,6 +122,7 @@ def fit_outputs(
     text: Iterable[Sentence] | None,
 ) -> tuple[Combination, Iterator[dict[str, list[Sentence]]]]:
     """How to combine the outputs, and the outputs side by side in batches for `decide`."""
+    refuse_path(text, "the text")
     batches = _batches(side_by_side({name: each() for name, each in openers.items()}, text))
     # Read first, so that outputs of different texts are refused before anything is learned.
     head = [batch for _, batch in zip(range(_SAMPLE_BATCHES), batches, strict=False)]

@@ -7,14 +7,16 @@ import os
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import islice
 from typing import TYPE_CHECKING, Literal
 
+from ensemble import limits
 from ensemble.alignment.given import fill_gaps, onto_given, segments_as_text
 from ensemble.alignment.stream import Losses, align_units
-from ensemble.errors import ConfigError, MemberError, ModelError, UnavailableError
+from ensemble.errors import ConfigError, LimitError, MemberError, ModelError, UnavailableError
 from ensemble.member import Tagger
 from ensemble.text import Sentence
-from ensemble.tokeniser import tokenise
+from ensemble.tokeniser import token_spans, tokenise
 
 if TYPE_CHECKING:
     from ensemble.cache import OutputCache
@@ -66,6 +68,8 @@ class Runner:
         return results
 
     def _split_if_needed(self, sentence: Sentence) -> Sentence:
+        if len(sentence.text) > limits.MAX_SENTENCE_SEGMENTS:
+            _check_length(sentence)
         return tokenise(sentence) if sentence.is_raw and not self.tagger.takes_text else sentence
 
     def _question(self, sentence: Sentence) -> Sentence:
@@ -129,13 +133,12 @@ class Runner:
     def _aligned(self, sentence: Sentence, answer: Sentence | None, losses: Losses) -> Sentence:
         if answer is None:
             return sentence.untagged()
-        if self.tagger.keeps_offsets and (sentence.is_raw or answer.forms == sentence.forms):
-            return (
-                answer
-                if answer.sizes == sentence.sizes or sentence.is_raw
-                else _as(sentence, answer)
-            )
-        if sentence.forms and answer.forms == sentence.forms:
+        same_forms = bool(sentence.forms) and answer.forms == sentence.forms
+        if self.tagger.keeps_offsets and (
+            sentence.is_raw or (same_forms and answer.sizes == sentence.sizes)
+        ):
+            return answer
+        if same_forms:
             return _as(sentence, answer)
         by_segments = bool(sentence.forms) and self.tagger.takes_segments
         source = (
@@ -146,6 +149,14 @@ class Runner:
         if sentence.is_raw:
             return replace(unit.sentence, comments=sentence.comments, origin=sentence.origin)
         return onto_given(sentence, source, unit.sentence)
+
+
+def _check_length(sentence: Sentence) -> None:
+    """Readers hold tagged data to the limit, but only now is raw text counted."""
+    most, text = limits.MAX_SENTENCE_SEGMENTS, sentence.text
+    if len(text.split(maxsplit=most)) > most or any(islice(token_spans(text), most, None)):
+        cause = f"the sentence is longer than the limit of {most:,} segments"
+        raise sentence.error(f"{cause}; `tag --split-sentences` cuts long lines", LimitError)
 
 
 def cache_entry(tagger: Tagger) -> tuple[OutputCache, str] | None:

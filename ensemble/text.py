@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import accumulate, chain, islice, pairwise
+from os import PathLike
 from typing import TYPE_CHECKING, NamedTuple
 
 from ensemble.errors import InputError
@@ -82,8 +83,13 @@ class Sentence:
     weight: float = 1.0
 
     def __post_init__(self) -> None:
+        if not isinstance(self.text, str):
+            raise TypeError("expected raw text; use Sentence.from_segments() for a list")
         if len(self.forms) != len(self.tags):
             raise self.error(f"{len(self.forms)} segments but {len(self.tags)} tags")
+        if sum(self.sizes) != len(self.forms):
+            counts = f"{sum(self.sizes)} segments in all, but {len(self.forms)} forms"
+            raise self.error(f"tokens of {counts}")
 
     @classmethod
     def from_segments(
@@ -199,6 +205,12 @@ class Sentence:
         """The sentence as a message names it."""
         quote = f"the sentence {self.text[:40]!r}"
         return f"{quote} ({self.origin.source}, line {self.origin.line})" if self.origin else quote
+
+
+def refuse_path(sentences: object, name: str) -> None:
+    """A file's name where its sentences are due would be gone through letter by letter."""
+    if isinstance(sentences, str | PathLike):
+        raise TypeError(f"expected sentences as {name}; use ensemble.read() for a file")
 
 
 def batches(sentences: Iterable[Sentence], characters: int = 200_000) -> Iterator[list[Sentence]]:

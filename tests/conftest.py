@@ -40,7 +40,7 @@ def cli():
             input=stdin,
             capture_output=True,
             encoding="utf-8",
-            env=os.environ | (env or {}),
+            env=os.environ | {"ENSEMBLE_TRACEBACK": "1"} | (env or {}),
             cwd=cwd,
             timeout=600,
         )

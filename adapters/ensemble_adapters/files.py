@@ -1,24 +1,28 @@
 """Files of a tagger's earlier output, as a member."""
 
-import hashlib
-from collections.abc import Sequence
+import os
+from collections.abc import Callable, Sequence
+from functools import cache, partial
 from os import PathLike
-from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from ensemble.alignment.folding import differ_in_script
 from ensemble.alignment.given import segments_as_text
 from ensemble.alignment.search import OutputIndex
 from ensemble.alignment.stream import sample_words
-from ensemble.errors import MemberError
+from ensemble.errors import InputError, MemberError, UnavailableError
 from ensemble.formats import read
-from ensemble.member import Tagger
 from ensemble.text import Sentence
+from ensemble_adapters.base import Adapter, FilePath
 
-FilePath = str | PathLike[str]
+
+class _Output(NamedTuple):
+    sample: list[str]
+    #: The index, made when first needed, with or without transliteration.
+    indexed: Callable[[bool], OutputIndex]
 
 
-class FileTagger(Tagger):
+class FileTagger(Adapter):
     """Answers with what its files say of a sentence, wherever in them it stands.
 
     The files are held in memory. A model stores their paths, not their contents.
@@ -44,39 +48,23 @@ class FileTagger(Tagger):
         self.tags = tags
         self.encoding = encoding
         self.separator = separator
-        self._sentences: list[Sentence] | None = None
-        self._indexes: dict[bool, OutputIndex] = {}
 
-    @property
-    def _paths(self) -> list[Path]:
-        return (
-            [Path(self.path)] if isinstance(self.path, str | PathLike) else [*map(Path, self.path)]
-        )
+    def model_files(self) -> list[FilePath]:
+        return [self.path] if isinstance(self.path, str | PathLike) else list(self.path)
 
     def missing(self) -> str | None:
-        absent = [path for path in self._paths if not path.exists()]
+        absent = [path for path in self.model_files() if not os.path.exists(path)]
         return f"put the tagger's output at {absent[0]}" if absent else None
 
-    def fingerprint(self) -> str:
-        digest = hashlib.sha256(super().fingerprint().encode())
-        for path in self._paths:
-            with path.open("rb") as stream:
-                digest.update(hashlib.file_digest(stream, "sha256").digest())
-        return digest.hexdigest()
+    def _predict(self, sentences: Sequence[Sentence]) -> list[Sentence]:
+        output = self._live("output", self._read)
+        return [self._answer(sentence, output) for sentence in sentences]
 
-    def predict(self, sentences: Sequence[Sentence]) -> list[Sentence]:
-        return [self._answer(sentence) for sentence in sentences]
-
-    def _answer(self, sentence: Sentence) -> Sentence:
-        if not sentence.text.strip():
-            return sentence
-        own = self._read()
+    def _answer(self, sentence: Sentence, output: _Output) -> Sentence:
         # Arabic text may stand in the file as Buckwalter, and the other way round.
-        unlike = differ_in_script(sample_words([sentence]), self._sample)
+        unlike = differ_in_script(sample_words([sentence]), output.sample)
         for transliterated in (True, False) if unlike else (False,):
-            if transliterated not in self._indexes:
-                self._indexes[transliterated] = OutputIndex(own, transliterated)
-            index = self._indexes[transliterated]
+            index = output.indexed(transliterated)
             tokens = index.find_anywhere(sentence)
             if not tokens:
                 continue
@@ -86,18 +74,16 @@ class FileTagger(Tagger):
                 segments_as_text(sentence) if by_segments else sentence, tokens
             ):
                 return answer
-        raise MemberError(f"it is not in {', '.join(map(str, self._paths))}")
+        raise MemberError(f"it is not in {', '.join(map(str, self.model_files()))}")
 
-    def _read(self) -> list[Sentence]:
-        if self._sentences is None:
-            options: dict[str, Any] = {"encoding": self.encoding, "separator": self.separator}
-            self._sentences = [
+    def _read(self) -> _Output:
+        options: dict[str, Any] = {"encoding": self.encoding, "separator": self.separator}
+        try:
+            sentences = [
                 sentence
-                for path in self._paths
+                for path in self.model_files()
                 for sentence in read(path, self.format, tags=self.tags, expect="tagged", **options)
             ]
-            self._sample = sample_words(self._sentences)
-        return self._sentences
-
-    def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"_sentences": None, "_indexes": {}}
+        except InputError as error:  # No sentence that is asked about is to blame.
+            raise UnavailableError(f"the file tagger cannot load: {error}") from error
+        return _Output(sample_words(sentences), cache(partial(OutputIndex, sentences)))

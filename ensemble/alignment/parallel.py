@@ -136,7 +136,14 @@ def _resplit(rows: Iterable[Sequence[Unit]]) -> Iterator[list[Sentence]]:
 def _agreed_ends(members: Sequence[Sequence[Placed]]) -> list[int]:
     """Where at least half of the members end a sentence, and no token goes on."""
     present = [tokens for tokens in members if tokens]
-    votes = Counter(token.end for tokens in present for token in tokens if token.ends_sentence)
+    # A member that leaves out the last words does not end its sentence before them.
+    last = max((tokens[-1].end for tokens in present), default=0)
+    votes = Counter(
+        last if token is tokens[-1] else token.end
+        for tokens in present
+        for token in tokens
+        if token.ends_sentence
+    )
     agreed = {end for end, count in votes.items() if 2 * count >= len(present)}
     for token in chain.from_iterable(present):
         agreed.difference_update(range(token.start + 1, token.end))

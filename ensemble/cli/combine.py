@@ -69,7 +69,8 @@ class Combining:
 
         plan = self.plan(list(openers), reading)
         sentences = common.read_gold(gold, by_content(reading)) if gold else None
-        return fit_outputs(openers, plan, sentences, self.read_text(reading))
+        with common.as_bad_usage():
+            return fit_outputs(openers, plan, sentences, self.read_text(reading))
 
 
 def by_content(reading: Reading) -> Reading:
@@ -103,6 +104,7 @@ def command(
     """
     from ensemble.scale.rendering import Rendered, numbered
 
+    common.check_stdin(*outputs, *gold or (), combining.text)
     run = scaling.run(context, outputs, output, to, reading.tags)
     with common.output_openers(outputs, reading) as openers:
         combination, batches = combining.fit(openers, gold, reading)

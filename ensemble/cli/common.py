@@ -1,9 +1,9 @@
 """What several commands do with their options. Imports stay light until a function is called."""
 
 import errno
+import io
 import os
 import shutil
-import sys
 import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -53,13 +53,32 @@ def read_gold(paths: Sequence[Path], reading: Reading) -> list["Sentence"]:
     gold = []
     for path in paths:
         sentences = list(reading.read(path, "tagged"))
-        if not any(any(sentence.tags) for sentence in sentences):
-            other = "xpos" if reading.tags == "upos" else "upos"
-            elsewhere = any(any(sentence.own_tags or ()) for sentence in sentences)
-            hint = f"; try --tags {other}" if elsewhere else ""
-            raise InputError(f"it has no sentence with {reading.tags} tags{hint}", str(path))
+        if not has_tags(sentences, path, reading):
+            raise InputError(f"it has no sentence with {reading.tags} tags", str(path))
         gold += sentences
     return gold
+
+
+def has_tags(sentences: Sequence["Sentence"], path: Path, reading: Reading) -> bool:
+    """Whether a file has tags. That it has them only in the other column is an error."""
+    if any(any(sentence.tags) for sentence in sentences):
+        return True
+    if any(any(sentence.own_tags or ()) for sentence in sentences):
+        other = "xpos" if reading.tags == "upos" else "upos"
+        raise InputError(f"it has no {reading.tags} tags; try --tags {other}", str(path))
+    return False
+
+
+def check_stdin(*paths: Path | None) -> None:
+    if [str(path) for path in paths].count("-") > 1:
+        raise typer.BadParameter("only one file can come from stdin")
+
+
+def output_names(paths: Sequence[Path]) -> list[str]:
+    """The names of the members whose outputs these are."""
+    from ensemble.formats.naming import member_names
+
+    return member_names(["stdin" if str(path) == "-" else path for path in paths])
 
 
 def check_writable(path: Path | None) -> None:
@@ -86,25 +105,26 @@ def turn_cache_off(wanted: bool) -> None:
 @contextmanager
 def output_openers(paths: Sequence[Path], reading: Reading) -> Iterator[dict[str, "Opener"]]:
     """Taggers' outputs by member name. A pipe is kept in a file, to be read more than once."""
-    from ensemble.outputs import member_names
+    from ensemble.formats.lines import open_source
 
-    if [str(path) for path in paths].count("-") > 1:
-        raise typer.BadParameter("only one file can come from stdin")
-    names = member_names(["stdin" if str(path) == "-" else path for path in paths])
+    check_stdin(*paths)
     with tempfile.TemporaryDirectory() as folder:
         openers: dict[str, Opener] = {}
-        for number, (name, path) in enumerate(zip(names, paths, strict=True)):
-            if str(path) == "-" or not path.is_file():
-                copy = Path(folder, f"{number}-{name.replace('/', '-')}")
-                with copy.open("wb") as target:
-                    if str(path) == "-":
-                        shutil.copyfileobj(sys.stdin.buffer, target)
-                    else:
-                        with path.open("rb") as source:
-                            shutil.copyfileobj(source, target)
-                path = copy
-            openers[name] = partial(reading.read, path, "tagged")
+        for number, (name, path) in enumerate(zip(output_names(paths), paths, strict=True)):
+            if str(path) != "-" and path.is_file():
+                openers[name] = partial(reading.read, path, "tagged")
+                continue
+            copy = Path(folder, str(number))
+            with open_source(path) as (source, stream), copy.open("wb") as target:
+                shutil.copyfileobj(stream, target)
+            openers[name] = partial(_read_copy, reading, copy, source)
         yield openers
+
+
+def _read_copy(reading: Reading, copy: Path, source: str) -> Iterator["Sentence"]:
+    with io.FileIO(copy) as stream:
+        stream.name = source  # Messages name what the user gave.
+        yield from reading.read(stream, "tagged")
 
 
 def member_maps(options: Sequence[str] | None, names: Sequence[str]) -> dict[str, str]:

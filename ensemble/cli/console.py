@@ -5,7 +5,7 @@ from __future__ import annotations
 import logging
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING
 
 from ensemble.progress import reporting_to
@@ -14,11 +14,22 @@ if TYPE_CHECKING:
     from rich.progress import Progress, TaskID
 
 
+# Messages quote files and tools, whose control characters must not steer the terminal.
+_ESCAPED = {
+    code: f"\\x{code:02x}" for code in (*range(32), *range(127, 160)) if chr(code) not in "\t\n"
+}
+
+
+def show(label: str, message: str) -> None:
+    """Write a message on stderr. A closed stderr is no reason to stop the work."""
+    # Looked up each time, because a progress bar replaces the stream while it is drawn.
+    with suppress(OSError, AttributeError):
+        sys.stderr.write(f"{label}: {message.translate(_ESCAPED)}\n")
+
+
 class _Notes(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
-        label = "warning" if record.levelno >= logging.WARNING else "note"
-        # Looked up each time, because a progress bar replaces the stream while it is drawn.
-        sys.stderr.write(f"{label}: {record.getMessage()}\n")
+        show("warning" if record.levelno >= logging.WARNING else "note", record.getMessage())
 
 
 class _Bars:
@@ -29,7 +40,7 @@ class _Bars:
         self._tasks: dict[str, TaskID] = {}
 
     def update(self, task: str, done: int, total: int | None) -> None:
-        if not sys.stderr.isatty():
+        if not (sys.stderr and sys.stderr.isatty()):
             return
         if self._progress is None:
             from rich import progress as bars
@@ -62,6 +73,7 @@ class _Bars:
 @contextmanager
 def show_notes_and_progress() -> Iterator[None]:
     logger, handler, bars = logging.getLogger("ensemble"), _Notes(), _Bars()
+    level, propagate = logger.level, logger.propagate
     logger.addHandler(handler)
     logger.setLevel(logging.INFO)
     logger.propagate = False
@@ -71,3 +83,5 @@ def show_notes_and_progress() -> Iterator[None]:
     finally:
         bars.close()
         logger.removeHandler(handler)
+        logger.setLevel(level)
+        logger.propagate = propagate

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from ensemble.cli import common
 from ensemble.cli.options import AllowExternal, Json, Model, with_option_groups
 from ensemble.cli.reading import Reading
 from ensemble.cli.tweet_options import TweetOptions
@@ -49,9 +50,9 @@ def command(
         list[str] | None,
         typer.Option(
             "--map",
-            metavar="NAME|FILE",
+            metavar="[OUTPUT=]TAGSET",
             help="The outputs' tagset, a map file, `none` or `auto` (the default). "
-            "Give one for all outputs, or one for each.",
+            "Give one for all outputs, or one for each, in order or by name.",
         ),
     ] = None,
     partial: Annotated[
@@ -74,7 +75,9 @@ def command(
       ensemble evaluate test.conllu -m news.ensemble --train train.conllu --details
     """
     paths = outputs or []
-    _check_usage(gold, paths, model, segmented, maps or [])
+    _check_usage(gold, paths, model, segmented)
+    names = [model.stem] if model else common.output_names(paths)
+    tag_maps = _maps_by_name(maps or [], names)
     if tweeting.adjusts and not model:
         raise typer.BadParameter("the options for tweets are for a model (-m)")
     from ensemble.evaluation import evaluate
@@ -86,13 +89,12 @@ def command(
     if model:
         systems = {model.stem: _tagged_by(model, sentences, segmented, tweeting, allow_external)}
     else:
-        systems = {name: reading.read(path, "tagged") for name, path in _named(paths).items()}
-    choices = [None if choice == "none" else choice for choice in maps or ["auto"]]
+        systems = {
+            name: reading.read(path, "tagged") for name, path in zip(names, paths, strict=True)
+        }
     results = {
-        name: evaluate(
-            sentences, output, name=name, tag_map=choices[index % len(choices)], partial=partial
-        )
-        for index, (name, output) in enumerate(track(systems.items(), "Scoring", len(systems)))
+        name: evaluate(sentences, output, name=name, tag_map=tag_maps[name], partial=partial)
+        for name, output in track(systems.items(), "scoring", len(systems))
     }
     groupings = {}
     if train:
@@ -107,38 +109,34 @@ def command(
         _print_tables(results, groupings, details)
 
 
-def _check_usage(
-    gold: Path, paths: Sequence[Path], model: Path | None, segmented: bool, maps: Sequence[str]
-) -> None:
+def _check_usage(gold: Path, paths: Sequence[Path], model: Path | None, segmented: bool) -> None:
     if bool(paths) == bool(model):
         raise typer.BadParameter("give either output files or a model (-m)")
     if segmented and not model:
         raise typer.BadParameter("--segmented is for a model (-m)")
-    if len(maps) > 1 and len(maps) != len(paths):
-        raise typer.BadParameter("give --map once, or once for each output")
-    if [gold, *paths].count(Path("-")) > 1:
-        raise typer.BadParameter("only one file can come from stdin")
+    common.check_stdin(gold, *paths)
 
 
-def _named(paths: Sequence[Path]) -> dict[str, Path]:
-    """Each file by its stem, or by its path where stems clash."""
-    stems = [path.stem if path != Path("-") else "stdin" for path in paths]
-    named: dict[str, Path] = {}
-    for number, (stem, path) in enumerate(zip(stems, paths, strict=True), 1):
-        name = stem if stems.count(stem) == 1 else str(path)
-        named[f"{name} ({number})" if name in named else name] = path
-    return named
+def _maps_by_name(maps: Sequence[str], names: Sequence[str]) -> dict[str, str | None]:
+    from ensemble.registry import unknown_name
+
+    if len(maps) > 1 and not any("=" in option for option in maps):
+        if len(maps) != len(names):
+            raise typer.BadParameter("give --map once, or once for each output")
+        chosen = dict(zip(names, maps, strict=True))
+    else:
+        chosen = dict.fromkeys(names, "auto") | common.member_maps(maps, names)
+    for name in chosen:
+        if name not in names:
+            raise typer.BadParameter(unknown_name("output", name, names))
+    return {name: None if choice == "none" else choice for name, choice in chosen.items()}
 
 
 def _read_gold(path: Path, reading: Reading) -> Sequence["Sentence"]:
-    from ensemble.errors import InputError
     from ensemble.evaluation.scoring import segmented
 
     gold = segmented(reading.read(path, "tagged"), str(path))
-    if not any(any(sentence.tags) for sentence in gold):
-        if any(any(sentence.own_tags or ()) for sentence in gold):
-            other = "xpos" if reading.tags == "upos" else "upos"
-            raise InputError(f"it has no {reading.tags} tags; try --tags {other}", str(path))
+    if not common.has_tags(gold, path, reading):
         logger.warning("%s has no %s tags: only segmentation is scored", path, reading.tags)
     return gold
 
@@ -156,7 +154,7 @@ def _tagged_by(
     tagger = tweeting.wrap(load(path, allow_external=allow_external), allow_external)
     inputs = (sentence.untagged() if segmented else sentence.raw() for sentence in gold)
     try:
-        yield from track(tagger.tag_all(inputs), "Tagging", len(gold))
+        yield from track(tagger.tag_all(inputs), "tagging", len(gold))
     finally:
         tagger.close()
 

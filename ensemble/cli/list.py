@@ -35,8 +35,8 @@ def command(json: Json = False) -> None:
     rows = [(kind, "no" if step else "yes", step or "") for kind, step in members.items()]
     tables = (
         format_rows(("member", "usable", "needs"), rows),
-        format_rows(("preset", ""), presets.items()),
-        format_rows(("strategy", ""), strategies.items()),
+        format_rows(("preset", "summary"), presets.items()),
+        format_rows(("strategy", "summary"), strategies.items()),
         f"tagsets: {', '.join(tagsets)}",
     )
     sys.stdout.write("\n\n".join(tables) + "\n")
@@ -58,5 +58,5 @@ def _members() -> dict[str, str | None]:
             if issubclass(component, Tagger):
                 found[kind] = component.requirement()
         except Exception as error:  # One broken plugin must not hide the others.
-            found[kind] = f"it fails to load: {error}"
+            found[kind] = str(error)
     return found

@@ -4,16 +4,19 @@ import os
 import signal
 import sys
 from importlib import import_module
-from importlib.util import find_spec
 from typing import NoReturn
 
 import typer
 
-from ensemble.cli.console import show_notes_and_progress
+from ensemble.cli.console import show, show_notes_and_progress
 from ensemble.errors import EnsembleError
 
 # Each is a module of this package with a function `command`. It imports its work when called.
 COMMANDS = ("tag", "train", "combine", "evaluate", "compare", "agree", "bootstrap", "rules", "list")
+#: Setting this variable shows where an unexpected error comes from.
+TRACEBACK = "ENSEMBLE_TRACEBACK"
+# Typer turns Ctrl-C into this status.
+_INTERRUPTED = 130
 
 
 def build_app() -> typer.Typer:
@@ -27,8 +30,8 @@ def build_app() -> typer.Typer:
     )
     app.callback()(_global_options)
     for name in COMMANDS:
-        if find_spec(f"ensemble.cli.{name}"):
-            app.command(name)(import_module(f"ensemble.cli.{name}").command)
+        command = import_module(f"ensemble.cli.{name}").command
+        app.command(name, short_help=command.__doc__.partition("\n")[0])(command)
     return app
 
 
@@ -49,7 +52,7 @@ def _global_options(
 
 
 def _fail(message: str) -> NoReturn:
-    typer.echo(f"error: {message}", err=True)
+    show("error", message)
     _discard_stdout()
     sys.exit(1)
 
@@ -63,6 +66,9 @@ def _discard_stdout() -> None:
 
 
 def main() -> None:
+    if sys.stdout is None:
+        show("error", "standard output is closed")
+        sys.exit(1)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
@@ -79,6 +85,10 @@ def main() -> None:
         sys.exit(1)
     except KeyboardInterrupt:
         _fail("interrupted")
+    except SystemExit as end:
+        if end.code == _INTERRUPTED:
+            _fail("interrupted")
+        raise
     except EnsembleError as error:
         _fail(str(error))
     except OSError as error:
@@ -86,3 +96,7 @@ def main() -> None:
         _fail(f"{error.filename}: {cause}" if error.filename else cause)
     except MemoryError:
         _fail("out of memory")
+    except Exception as error:
+        if os.environ.get(TRACEBACK):
+            raise
+        _fail(f"unexpected {type(error).__name__}: {error}; set {TRACEBACK}=1 to see where")

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from os import PathLike
-from typing import TYPE_CHECKING, Annotated
+from typing import IO, TYPE_CHECKING, Annotated
 
 import typer
 
@@ -57,7 +57,7 @@ class Reading:
 
     def read(
         self,
-        path: str | PathLike[str] | None,
+        path: str | PathLike[str] | IO[bytes] | None,
         expect: Expect | None = None,
         segmented: bool = False,
     ) -> Iterator["Sentence"]:

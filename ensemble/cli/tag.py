@@ -1,6 +1,7 @@
 """`ensemble tag`: text to segments, tags and chunks."""
 
 from collections.abc import Iterable, Iterator
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -43,6 +44,9 @@ def command(
     split_sentences: Annotated[
         bool, typer.Option("--split-sentences", help="A line may hold several sentences.")
     ] = False,
+    buckwalter: Annotated[
+        bool, typer.Option("--buckwalter", help="Text and output are in Buckwalter's letters.")
+    ] = False,
     explain: Explain = False,
     allow_external: AllowExternal = False,
     no_cache: NoCache = False,
@@ -54,7 +58,8 @@ def command(
       echo "وقال الوزير إن كتابه سيصدر" | ensemble tag
       ensemble tag news.txt -m news.ensemble --to tsv -o news.tsv
     """
-    from ensemble.scale.rendering import numbered, tagging
+    from ensemble.arabic.transliterated import tag_buckwalter
+    from ensemble.scale.rendering import Rendered, numbered
     from ensemble.text import batches
 
     run = scaling.run(context, [source], output, to, reading.tags)
@@ -65,7 +70,8 @@ def command(
     sentences = reading.read(source, "text", segmented)
     if split_sentences:
         sentences = split_lines(sentences)
-    run.write(tagging(tagger, run.rendering), numbered(batches(sentences), len), "tagging")
+    tag = partial(tag_buckwalter, tagger) if buckwalter else tagger.tag_all
+    run.write(Rendered(tag, run.rendering, tagger), numbered(batches(sentences), len), "tagging")
 
 
 def split_lines(lines: Iterable["Sentence"]) -> Iterator["Sentence"]:

@@ -59,6 +59,9 @@ def command(
             raise typer.BadParameter("--strategy needs a configuration with members")
         with common.as_bad_usage():
             tagger = tagger.with_options(strategy=strategy)
+    if str(output) == "-":
+        raise typer.BadParameter("a model goes to a file, not to stdout")
+    common.check_stdin(*gold, *dev or (), *agreed or ())
     common.check_writable(output)
     common.turn_cache_off(no_cache)
     for path in unlabelled or ():

@@ -15,7 +15,7 @@ from ensemble.evaluation.mapping import MapChoice, in_gold_tagset
 from ensemble.evaluation.matching import NO_MATCH, Matching, match
 from ensemble.evaluation.result import Evaluation, Stray
 from ensemble.evaluation.statistics import Counts
-from ensemble.text import Sentence
+from ensemble.text import Sentence, refuse_path
 
 Indices = NDArray[np.int64]
 
@@ -42,8 +42,7 @@ def evaluate(
 
 def segmented(sentences: Iterable[Sentence], name: str) -> tuple[Sentence, ...]:
     """The sentences that are not blank, of which there must be some."""
-    if isinstance(sentences, str) or hasattr(sentences, "__fspath__"):
-        raise TypeError(f"expected sentences as {name}; use ensemble.read() for a file")
+    refuse_path(sentences, name)
     kept = tuple(sentence for sentence in sentences if sentence.forms or sentence.text.strip())
     if not kept:
         raise InputError(f"{name} has no sentences")

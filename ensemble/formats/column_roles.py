@@ -28,7 +28,7 @@ _UNIVERSAL = frozenset(
     "ADJ ADP ADV AUX CCONJ DET INTJ NOUN NUM PART PRON PROPN PUNCT SCONJ SYM VERB X _".split()  # noqa: SIM905
 )
 _CHUNK = re.compile(r"O|[BIESLU]-[^+]+|_")
-_MISC = re.compile(r"_|[A-Z][A-Za-z]+=\S+")
+_MISC = re.compile(r"_|[A-Z][A-Za-z]+=\S+|(?:[A-Z]\S*\|)?Explanation=.+")
 _NUMBER = re.compile(r"[0-9]{1,9}")
 _PROBABILITY = re.compile(r"[01]\.[0-9]+")
 _COMMENT = re.compile(r"#\s*(?:[\w.]+(?: id)?\s*=|new(?:doc|par)\b)")

@@ -183,7 +183,6 @@ def render(sentence: Sentence) -> str:
     if sentence.explanations:
         votes = sentence.votes or {}
         extras["Votes"] = [misc.votes_text(votes, index) for index in range(len(sentence.forms))]
-        extras["Explanation"] = sentence.explanations
     present = {name: column for name, column in extras.items() if column}
     rows = [
         comment_line(comment).replace("\t", " ")
@@ -203,6 +202,8 @@ def render(sentence: Sentence) -> str:
         for name, column in present.items():
             if any(values := column[first:last]):
                 items.append(f"{name}={misc.escape(compounds.join(values))}")
+        if any(reasons := (sentence.explanations or ())[first:last]):
+            items.append(misc.explanation(" + ".join(reason or "_" for reason in reasons)))
         if joined:
             items.append(misc.NO_SPACE)
         rows.append(f"{form}\t{tag}\t{'|'.join(items) or '_'}")

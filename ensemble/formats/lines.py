@@ -58,7 +58,13 @@ class Lines:
 
 @contextmanager
 def open_lines(source: Source, encoding: str | None = None) -> Iterator[Lines]:
-    """Open a path or "-", or borrow a stream, which is left open."""
+    with open_source(source) as (name, stream):
+        yield Lines(_texts(stream, encoding, name), name)
+
+
+@contextmanager
+def open_source(source: Source) -> Iterator[tuple[str, IO[Any]]]:
+    """The name and stream of a path or "-". A stream is borrowed, and left open."""
     with ExitStack() as stack:
         stream: Any
         if source == "-" or (isinstance(source, os.PathLike) and os.fspath(source) == "-"):
@@ -72,7 +78,7 @@ def open_lines(source: Source, encoding: str | None = None) -> Iterator[Lines]:
             name, stream = given if given and isinstance(given, str) else "<stream>", source
         else:
             raise TypeError(f"expected a path or an open file, got {type(source).__name__}")
-        yield Lines(_texts(stream, encoding, name), name)
+        yield name, stream
 
 
 def _texts(stream: IO[Any], encoding: str | None, name: str) -> Iterator[str]:

@@ -14,6 +14,8 @@ _ESCAPES = {"\\": r"\\", "|": r"\p", " ": r"\s", "\t": r"\t", "\n": r"\n", "\r":
 _CHARACTERS = {escape: character for character, escape in _ESCAPES.items()}
 _SPECIAL = re.compile(r"[\\|\s\0]")
 _SPECIAL_IN_VOTE = re.compile(r"[\\|\s\0,:]")
+# UD allows a single space inside a value, and explanations are for people to read.
+_SPECIAL_IN_PROSE = re.compile(r"[\\|\0]|[^\S ]|(?<!\S) | \Z")
 _ESCAPE = re.compile(r"\\(?:[\\pstnr]|u(?![Dd][89A-Fa-f])[0-9A-Fa-f]{4})")
 
 
@@ -89,8 +91,12 @@ def run_attributes(sentence: Sentence) -> list[list[str]]:
         if votes := sentence.votes:
             indices = range(len(sentence.forms))
             columns.append([f"Votes={votes_text(votes, index)}" for index in indices])
-        columns.append(attributes("Explanation", sentence.explanations))
+        columns.append([text and explanation(text) for text in sentence.explanations])
     return columns
+
+
+def explanation(text: str) -> str:
+    return f"Explanation={escape(text, _SPECIAL_IN_PROSE)}"
 
 
 def attributes(name: str, column: Sequence[str | None]) -> list[str]:

@@ -15,6 +15,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any, BinaryIO
 
+from ensemble.atomic import keep_private
 from ensemble.errors import EnsembleError
 from ensemble.scale.rendering import Part
 
@@ -91,6 +92,8 @@ def drafting(
             data = stack.enter_context(_opened(data_path))
             _lock(data, data_path, path)
             draft = Draft(data, stack.enter_context(_opened(journal_path)))
+            for each in (data_path, journal_path):
+                keep_private(each, target)
             continued = _continues(draft.earlier_identity(), identity, resume, path)
             if continued:
                 draft.recover(replay)

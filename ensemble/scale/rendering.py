@@ -1,6 +1,6 @@
 """Turns batches into the bytes of the output, so that the main process only copies them."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any, Generic, NamedTuple, TypeVar
 
@@ -64,7 +64,3 @@ class Rendered(Generic[Batch]):
     def close(self) -> None:
         if self.tagger:
             self.tagger.close()
-
-
-def tagging(tagger: Tagger, rendering: Rendering) -> Rendered[Sequence[Sentence]]:
-    return Rendered(tagger.tag_all, rendering, tagger)

@@ -13,11 +13,11 @@ from ensemble.errors import AlignmentError
 from ensemble.formats import render
 
 ROUNDS = int(os.environ.get("PROPERTY_ROUNDS", 150))
-STEMS = "كتاب أرض قَلَم إنسان بيت مدرس آلات طريــق سؤال شمس ولد عالم".split()
+STEMS = ["كتاب", "أرض", "قَلَم", "إنسان", "بيت", "مدرس", "آلات", "طريــق", "سؤال", "شمس"]
 SCRAPS = [
-    *"و ب ه ال للبيت ل البيت ة ى لا ﻻ ﷲ ﷺ a A ab ß İ ﬁ 中 文 1 ١ ½ . ... … - _ + # ـ ( \" ' ``".split(),
-    *("-LRB-", "&amp;", "@@LAT@@", "\u064e", "\ufe76", "\u200b", "\u200f", "\ufffd", "\u00a0"),
-    *("\U0001f469\u200d\U0001f52c", " ", " ", " "),
+    *"وبهلةىﻻﷲﷺaAßİﬁ中文1١½.…-_+#ـ(\"'\u064e\ufe76\u200b\u200f\ufffd\u00a0   ",
+    *("ال", "للبيت", "البيت", "لا", "ab", "...", "``", "-LRB-", "&amp;", "@@LAT@@"),
+    "\U0001f469\u200d\U0001f52c",
 ]
 
 

@@ -163,7 +163,7 @@ def test_chunks_and_confidences_are_read_back(parse, dump, format):
 
 def test_votes_come_with_explanations(dump):
     written = dump([EXPLAINED])
-    assert r"|Votes=a\sb:ADP,c\pd:_|Explanation=2\sof\s3\s\p\sso\tADP" + "\n" in written
+    assert r"|Votes=a\sb:ADP,c\pd:_|Explanation=2 of 3 \p so\tADP" + "\n" in written
     assert r"c\pd:X\u002CY|Explanation=a=b\nc" in written
     assert "Votes" not in dump([replace(EXPLAINED, explanations=None)])
 
