@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 import regex
 
+from ensemble.arabic import punctuation as arabic
 from ensemble.text import Sentence
 
 __all__ = ["split_sentences", "tokenise"]
@@ -30,6 +31,8 @@ _HAS_CLUSTERS = regex.compile(rf"{_MARK}|\p{{RI}}|{_PICTURE}")
 
 _CASED = r"[\p{Lu}\p{Ll}\p{Lt}]"
 _WORD = rf"(?:{_CASED}\p{{Lm}}*)+ | [\p{{Lo}}\p{{Lm}}]+"
+_DECIMAL_POINTS = f".{arabic.DECIMAL_POINT}"
+_IN_NUMBERS = f"{_DECIMAL_POINTS},:{arabic.COMMA}{arabic.THOUSANDS_SEPARATOR}"
 # Repeats that can fail are bounded, which keeps the search linear.
 _TOKEN = regex.compile(
     rf"""(?P<fixed>
@@ -43,14 +46,16 @@ _TOKEN = regex.compile(
     | ^(?: [:;=]['-]?(?:[()DPp/|*]|\){{2,9}}|\({{2,9}}) | \^_*\^ | -_+- | <3 )$
     | (?:[A-Za-z\d-]{{1,63}}\.){{1,4}} (?:com|org|net|edu|gov) (?:\.[a-z]{{2}})? \b
     | (?:{_CASED}\.){{2,}}
-    | \d+ (?:[.,:\u060c\u066b\u066c]\d+)+
+    | \d+ (?:[{_IN_NUMBERS}]\d+)+
     | (?:\d|{_CASED}\p{{Lm}}*) (?:(?!https?://)(?:\d|{_CASED}\p{{Lm}}*|['’](?={_CASED})))*
     | {_WORD}
-    | (?P<run>[.!?\u061f*=_~-])(?P=run)*
+    | (?P<run>[.!?{arabic.QUESTION_MARK}*=_~-])(?P=run)*
     | .""",
     regex.VERBOSE | regex.DOTALL,
 )
-_ATOM = regex.compile(rf"\d+(?:[.\u066b]\d+)* | {_WORD} | .", regex.VERBOSE | regex.DOTALL)
+_ATOM = regex.compile(
+    rf"\d+(?:[{_DECIMAL_POINTS}]\d+)* | {_WORD} | .", regex.VERBOSE | regex.DOTALL
+)
 
 _CHUNK = re.compile(r"\S+")
 _TERMINAL = regex.compile(r"[\p{Sentence_Terminal}…]+")
@@ -164,7 +169,7 @@ def split_sentences(text: str) -> list[tuple[int, int]]:
 
 def _may_follow(terminal: str, gap: str, token: str) -> bool:
     """Whether a token can start a sentence after this final punctuation."""
-    if token[0].islower() or token in (",", ";", ":", "\u060c", "\u061b"):
+    if token[0].islower() or token in (",", ";", ":", arabic.COMMA, arabic.SEMICOLON):
         return False
     return bool(gap) or terminal[0] not in ".…"
 

@@ -2,18 +2,16 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from itertools import product
 from typing import Self, get_args
 
-import numpy as np
-
 from ensemble.chunking.features import chunk_features
-from ensemble.chunking.labels import OUTSIDE, Scheme, Span, may_follow, to_labels, to_spans
+from ensemble.chunking.labels import Scheme, Span, legal_pairs, to_labels, to_spans
 from ensemble.chunking.trees import gold_chunks
 from ensemble.component import Component
 from ensemble.errors import ConfigError, InputError
 from ensemble.registry import unknown_name
 from ensemble.taggers.engine.labeller import Direction, Labeller
+from ensemble.taggers.engine.sentences import segment_weights
 from ensemble.taggers.engine.training import Loss
 from ensemble.text import Sentence, batches, split_like
 
@@ -54,7 +52,6 @@ class Chunker(Component):
         if not gold:
             raise InputError("a chunker needs chunk labels or dependency trees; the gold has none")
         blocks, layout, anchors = chunk_features(gold)
-        weights = np.array([sentence.weight for sentence in gold], np.float32)
         self.labeller_ = Labeller(
             self.loss,
             self.direction,
@@ -62,7 +59,7 @@ class Chunker(Component):
             epochs=self.epochs,
             prune=self.prune,
             seed=self.seed,
-        ).fit(blocks, labels, layout, weights.repeat(layout.lengths), anchors)
+        ).fit(blocks, labels, layout, segment_weights(gold), anchors)
         return self
 
     def chunk(self, sentences: Iterable[Sentence]) -> list[Sentence]:
@@ -77,10 +74,6 @@ class Chunker(Component):
         self.require_fitted("labeller_")
         labeller = self.labeller_
         blocks, layout, anchors = chunk_features(sentences)
-        allowed = labeller.allowed(
-            (before, label)
-            for before, label in product((*labeller.labels_, None), repeat=2)
-            if may_follow(before or OUTSIDE, label or OUTSIDE, self.scheme)
-        )
+        allowed = labeller.allowed(legal_pairs(labeller.labels_, self.scheme))
         decoded = labeller.decode(labeller.score(blocks), layout, anchors, allowed)
         return list(map(to_spans, split_like(decoded.labels, sentences)))

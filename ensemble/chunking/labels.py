@@ -1,6 +1,7 @@
 """Chunks as spans, and the schemes that spell spans with one label for each word."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import product
 from typing import Literal
 
 Scheme = Literal["iob", "ioe", "iobes"]
@@ -53,6 +54,13 @@ def may_follow(before: str, label: str, scheme: Scheme) -> bool:
     if scheme == "ioe":
         return before[0] != "I" or (label != OUTSIDE and same)
     return label[0] in "IE" and same if before[0] in "BI" else label[0] not in "IE"
+
+
+def legal_pairs(labels: Iterable[str], scheme: Scheme) -> Iterator[tuple[str | None, str | None]]:
+    """The pairs of these labels that can be neighbours. None is a sentence's edge."""
+    for before, label in product((*labels, None), repeat=2):
+        if may_follow(before or OUTSIDE, label or OUTSIDE, scheme):
+            yield before, label
 
 
 def repair_iob(labels: Sequence[str | None]) -> tuple[str | None, ...]:

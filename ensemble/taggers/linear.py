@@ -18,6 +18,7 @@ from ensemble.taggers.engine.keys import Index, Keys, Layout, string_keys
 from ensemble.taggers.engine.labeller import Direction, Labeller
 from ensemble.taggers.engine.memory import Vocabulary, WordMemory
 from ensemble.taggers.engine.scores import UNIT
+from ensemble.taggers.engine.sentences import segment_weights, tagged
 from ensemble.taggers.engine.table import Table, shorten
 from ensemble.taggers.engine.training import SVM_SHARPNESS, Block, Loss
 from ensemble.taggers.sources import description_keys, prepare_sources
@@ -85,8 +86,6 @@ class LinearTagger(Tagger):
             for keys, offset in zip(by_offset, OFFSETS, strict=True)
         ]
         pairs = self._pairs(marks, rows, layout)
-        weights = np.array([sentence.weight for sentence in gold], np.float32)
-        importance = weights.repeat([len(sentence.forms) for sentence in gold])
         labels = list(chain.from_iterable(map(self._labels, gold)))
         cost, epochs = self._schedule(len(labels) - labels.count(None))
         self.labeller_ = Labeller(
@@ -98,7 +97,7 @@ class LinearTagger(Tagger):
             prune=self.prune,
             dropout=_DROPOUT,
             seed=self.seed,
-        ).fit([*blocks, *pairs], labels, layout, importance)
+        ).fit([*blocks, *pairs], labels, layout, segment_weights(gold))
         if self.rho:
             seen = np.unique(shorten(string_keys(words)[rows[[tag is not None for tag in labels]]]))
             self.seen_ = Table().fill(seen, np.ones((len(seen), 1), np.int8))
@@ -123,18 +122,12 @@ class LinearTagger(Tagger):
             scores += self.labeller_.score(pairs)
         decoded = self.labeller_.decode(scores, layout)
         names, tags, matrix = self.labeller_.labels_, decoded.labels, decoded.probabilities
-        fine_tags: list[str | None] = []
+        fine_tags = None
         if self.fine:
             fine_tags = [label.partition("\t")[2] or None for label in tags]
             tags = [label.partition("\t")[0] for label in tags]
             names, matrix = _reduce(names, matrix)
-        tagged, stop = [], 0
-        for sentence in sentences:
-            start, stop = stop, stop + len(sentence.forms)
-            own_tags = tuple(fine_tags[start:stop]) if self.fine else None
-            found = Scores(names, matrix[start:stop])
-            tagged.append(sentence.with_tags(tags[start:stop], own_tags=own_tags, scores=found))
-        return tagged
+        return tagged(sentences, tags, Scores(names, matrix), fine_tags)
 
     def _schedule(self, examples: int) -> tuple[float, int]:
         """The default cost and epochs. Each example counts for more in a smaller corpus."""

@@ -1,7 +1,6 @@
 """The segmenter: raw text to tokens and their segments."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from itertools import chain
 from typing import Any, NamedTuple, Self, get_args
 
 import numpy as np
@@ -226,35 +225,10 @@ class Segmenter(Tagger):
         return order[near], ranks[near], totals[near]
 
     def _assemble(self, sentences: Sequence[Sentence], ranked: _Ranked) -> list[Sentence]:
-        tokens, best = ranked.tokens, ranked.probabilities.argmax(axis=1)
-        everywhere = np.arange(len(best))
-        chosen = ranked.forms[everywhere, best].tolist()
-        sizes = lengths_of(chosen)
-        forms = tuple(chain.from_iterable(chosen))
-        confidences = tuple(ranked.probabilities[everywhere, best].repeat(sizes).tolist())
-        starts, ends, counts = (tuple(a.tolist()) for a in (tokens.starts, tokens.ends, sizes))
-        stops = np.cumsum(tokens.counts)
-        limits = np.concatenate([[0], np.cumsum(sizes)])[stops]
-        segmented, start, first = [], 0, 0
-        for sentence, stop, last in zip(sentences, stops.tolist(), limits.tolist(), strict=True):
-            if sentence.is_raw:
-                sentence = Sentence(
-                    sentence.text,
-                    starts[start:stop],
-                    ends[start:stop],
-                    counts[start:stop],
-                    forms[first:last],
-                    (None,) * (last - first),
-                    confidences=confidences[first:last],
-                    comments=sentence.comments,
-                    origin=sentence.origin,
-                    weight=sentence.weight,
-                )
-            else:
-                sentence = sentence.untagged()
-            segmented.append(sentence)
-            start, first = stop, last
-        return segmented
+        best = ranked.probabilities.argmax(axis=1)
+        chosen = np.arange(len(best)), best
+        segments = ranked.forms[chosen].tolist()
+        return ranked.tokens.segmented(sentences, segments, ranked.probabilities[chosen])
 
 
 def _select(keys: SplitKeys, rows: Index) -> SplitKeys:

@@ -1,6 +1,5 @@
 """A linear model that labels sequences of anything: words, characters or chunks."""
 
-from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import Literal, NamedTuple, Self, get_args
 
@@ -8,11 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ensemble.component import Component
-from ensemble.errors import ConfigError, InputError
+from ensemble.errors import ConfigError
 from ensemble.registry import unknown_name
 from ensemble.taggers.engine import decoding
 from ensemble.taggers.engine.keys import Index, Integers, Keys, Layout, feature, number_keys
 from ensemble.taggers.engine.scores import FORBIDDEN, softmax
+from ensemble.taggers.engine.sentences import tags_by_frequency
 from ensemble.taggers.engine.training import (
     Block,
     Floats,
@@ -83,11 +83,7 @@ class Labeller(Component):
             raise ConfigError(unknown_name("direction", self.direction, get_args(Direction)))
         if self.beam < 1 or self.history < 0:
             raise ConfigError("`beam` must be at least 1, and `history` at least 0")
-        counts = Counter(label for label in labels if label is not None)
-        if not counts:
-            raise InputError("the training data has no tags to learn from")
-        #: Commonest first, so that ties go to the commoner label.
-        self.labels_ = tuple(sorted(counts, key=lambda label: (-counts[label], label)))
+        self.labels_ = tags_by_frequency(labels)
         columns = {label: column for column, label in enumerate((None, *self.labels_), -1)}
         targets = np.fromiter(map(columns.__getitem__, labels), np.intp, len(labels))
         if importance is None:
@@ -99,7 +95,7 @@ class Labeller(Component):
             return self
         if self.history:
             blocks = [*blocks, *self._history_blocks(targets, layout, anchors)]
-        self.weights_ = fit_classifier(blocks, targets, len(counts), importance, training)
+        self.weights_ = fit_classifier(blocks, targets, len(self.labels_), importance, training)
         return self
 
     def score(self, blocks: Sequence[Block]) -> Integers:

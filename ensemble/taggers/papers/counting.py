@@ -1,6 +1,5 @@
 """What the taggers that only count share."""
 
-from collections import Counter
 from collections.abc import Iterable, Sequence
 from itertools import chain
 from typing import NamedTuple
@@ -9,10 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ensemble.arabic.spelling import plain
-from ensemble.errors import InputError
 from ensemble.member import Tagger
 from ensemble.taggers.engine.keys import Index, Keys, Layout
 from ensemble.taggers.engine.memory import Vocabulary
+from ensemble.taggers.engine.sentences import segment_weights, tagged, tags_by_frequency
 from ensemble.taggers.engine.table import Table, shorten
 from ensemble.taggers.engine.training import Floats
 from ensemble.text import Scores, Sentence
@@ -37,25 +36,11 @@ def words_of(sentences: Sequence[Sentence]) -> Words:
     )
 
 
-def tags_by_frequency(tags: Iterable[str | None]) -> tuple[str, ...]:
-    """Commonest first, so that ties go to the commoner tag."""
-    counts = Counter(tag for tag in tags if tag is not None)
-    if not counts:
-        raise InputError("the training data has no tags to learn from")
-    return tuple(sorted(counts, key=lambda tag: (-counts[tag], tag)))
-
-
 def with_scores(
     sentences: Sequence[Sentence], names: tuple[str, ...], columns: Index, matrix: Floats
 ) -> list[Sentence]:
     """The sentences with a tag and a row of probabilities for each segment."""
-    tags, tagged, stop = np.array(names, object)[columns].tolist(), [], 0
-    for sentence in sentences:
-        start, stop = stop, stop + len(sentence.forms)
-        tagged.append(
-            sentence.with_tags(tags[start:stop], scores=Scores(names, matrix[start:stop]))
-        )
-    return tagged
+    return tagged(sentences, np.array(names, object)[columns].tolist(), Scores(names, matrix))
 
 
 class Uses:
@@ -68,7 +53,7 @@ class Uses:
         self.names = tags_by_frequency(tags)
         columns = {None: -1} | {name: column for column, name in enumerate(self.names)}
         self.columns = np.array([columns[tag] for tag in tags], np.intp)
-        self._weights = np.repeat([s.weight for s in gold], [len(s.forms) for s in gold])
+        self._weights = segment_weights(gold)
 
     def count(self, keys: Keys) -> Table:
         """How often each tag goes with each key. `keys` has a row for each segment."""

@@ -50,29 +50,8 @@ class CuttingTagger(Tagger):
     ) -> list[Sentence]:
         """Untagged sentences: the raw ones split into these pieces, and the others as given."""
         restored = self.normaliser_.restored(pieces) if self.normaliser_ else pieces
-        starts, ends = iter(tokens.starts.tolist()), iter(tokens.ends.tolist())
-        surfaces, results = iter(tokens.surfaces), []
-        for sentence, words in zip(sentences, restored, strict=True):
-            if not sentence.is_raw:
-                results.append(sentence.untagged())
-                continue
-            forms = tuple(
-                chain.from_iterable(self._spell(next(surfaces), parts) for parts in words)
-            )
-            results.append(
-                Sentence(
-                    sentence.text,
-                    tuple(islice(starts, len(words))),
-                    tuple(islice(ends, len(words))),
-                    tuple(map(len, words)),
-                    forms,
-                    (None,) * len(forms),
-                    comments=sentence.comments,
-                    origin=sentence.origin,
-                    weight=sentence.weight,
-                )
-            )
-        return results
+        segments = list(map(self._spell, tokens.surfaces, chain.from_iterable(restored)))
+        return tokens.segmented(sentences, segments)
 
     def _spell(self, surface: str, forms: Forms) -> Forms:
         if len(forms) == 1:

@@ -3,9 +3,9 @@
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from functools import cache, partial
-from itertools import chain, combinations, islice, product
+from itertools import chain, combinations, islice
 
-from ensemble.chunking.labels import OUTSIDE, may_follow
+from ensemble.chunking.labels import legal_pairs
 from ensemble.taggers.engine.labeller import Labeller
 from ensemble.taggers.engine.training import Block
 from ensemble.taggers.linear import LinearTagger
@@ -82,11 +82,7 @@ class SvmSegmenter(CuttingSegmenter):
 
     def _cut(self, sentences: list[list[str]]) -> list[list[Forms]]:
         letters, labeller = Characters(sentences), self.labeller_
-        allowed = labeller.allowed(
-            (before, label)
-            for before, label in product((*labeller.labels_, None), repeat=2)
-            if may_follow(before or OUTSIDE, label or OUTSIDE, "iob")
-        )
+        allowed = labeller.allowed(legal_pairs(labeller.labels_, "iob"))
         decoded = labeller.decode(
             labeller.score(self._features(letters)), letters.tokens, None, allowed
         )

@@ -12,9 +12,10 @@ from ensemble.errors import ConfigError
 from ensemble.taggers.engine import decoding
 from ensemble.taggers.engine.keys import Index, Integers, feature
 from ensemble.taggers.engine.scores import softmax
+from ensemble.taggers.engine.sentences import tags_by_frequency
 from ensemble.taggers.engine.training import Block, Training, fit_classifier, score_blocks
 from ensemble.taggers.papers.characters import Characters, stand_in
-from ensemble.taggers.papers.counting import tags_by_frequency, with_scores
+from ensemble.taggers.papers.counting import with_scores
 from ensemble.taggers.papers.cutting import CuttingTagger
 from ensemble.taggers.papers.joint_labels import DEPTH, JointLabels
 from ensemble.taggers.papers.pieces import Cut, cut_before, cuts_of

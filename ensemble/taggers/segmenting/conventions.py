@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cache, lru_cache
-from itertools import pairwise
+from itertools import chain, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from ensemble.arabic.spelling import plain
 from ensemble.taggers.engine.keys import Index, code_points, lengths_of
+from ensemble.taggers.engine.training import Floats
 from ensemble.text import Sentence
 from ensemble.tokeniser import Atom, atoms, chunk_spans
 
@@ -32,6 +33,40 @@ class Tokens(NamedTuple):
     starts: Index
     ends: Index
     counts: Index
+
+    def segmented(
+        self,
+        sentences: Sequence[Sentence],
+        segments: Sequence[Sequence[str]],
+        chances: Floats | None = None,
+    ) -> list[Sentence]:
+        """Untagged sentences: the raw ones with each token's segments, and the others as given."""
+        sizes = lengths_of(segments)
+        forms = tuple(chain.from_iterable(segments))
+        confidences = None if chances is None else tuple(chances.repeat(sizes).tolist())
+        starts, ends, counts = (tuple(a.tolist()) for a in (self.starts, self.ends, sizes))
+        stops = np.cumsum(self.counts)
+        limits = np.concatenate([[0], np.cumsum(sizes)])[stops]
+        results, start, first = [], 0, 0
+        for sentence, stop, last in zip(sentences, stops.tolist(), limits.tolist(), strict=True):
+            if sentence.is_raw:
+                sentence = Sentence(
+                    sentence.text,
+                    starts[start:stop],
+                    ends[start:stop],
+                    counts[start:stop],
+                    forms[first:last],
+                    (None,) * (last - first),
+                    confidences=None if confidences is None else confidences[first:last],
+                    comments=sentence.comments,
+                    origin=sentence.origin,
+                    weight=sentence.weight,
+                )
+            else:
+                sentence = sentence.untagged()
+            results.append(sentence)
+            start, first = stop, last
+        return results
 
 
 def _shape(skeleton: str) -> str:
