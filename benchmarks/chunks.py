@@ -18,7 +18,6 @@ from ensemble.taggers import LinearTagger
 FOLDS = 5
 CHUNKERS = {
     "Default: IOB, left to right": Chunker,
-    "IOBES, whole sequence": lambda: Chunker("iobes", "whole-sequence"),
     "Vote of five": VotingChunker,
 }
 

@@ -3,22 +3,23 @@
 python benchmarks/linear.py ablation [dev]  the features of Aldarmaki and Diab (2015), one by one
 python benchmarks/linear.py raw [dev]       `fast` from raw sentences, by the official scorer
 python benchmarks/linear.py fine            fine tags by 10-fold cross-validation
+
+`raw` uses the models that `speed.py train` last saved, and trains them if there are none.
 """
 
 import sys
 
 import numpy as np
-from common import DATA, WORK, cpu_timer, official_scores, print_table
+from common import DATA, cpu_timer, official_scores, print_table
+from speed import MODELS, model
 
 import ensemble
 from ensemble.arabic.analyser import Analyser
-from ensemble.configuration import preset
 from ensemble.formats import render
 from ensemble.knowledge.clusters import Clusters
 from ensemble.knowledge.gazetteer import Gazetteer
 from ensemble.member import TrainingContext
 from ensemble.taggers import LinearTagger
-from ensemble.training import train
 
 NEWS = [DATA / "unlabelled/news.txt.xz"]
 FOLDS = 10
@@ -36,21 +37,12 @@ def predicted(tagger, gold):
     return tagger.predict([sentence.untagged() for sentence in gold])
 
 
-def name_lists():
-    """Copies of the gazetteers in UTF-8: one of them has a stray Latin-1 byte."""
-    copies = []
-    for path in sorted((DATA / "gazetteers").glob("*.norm")):
-        (WORK / path.name).write_text(path.read_text("latin-1"), "utf-8")
-        copies.append(str(WORK / path.name))
-    return copies
-
-
 def ablation(part="test"):
     gold, held_out = padt("train"), padt(part)
     unseen = ~np.isin(column(held_out, "forms"), column(gold, "forms"))
     context = TrainingContext(gold, NEWS)
     analyser, brown, word2vec = Analyser(), Clusters("brown"), Clusters("word2vec")
-    names = Gazetteer(name_lists(), buckwalter=True)
+    names = Gazetteer(sorted(map(str, DATA.glob("gazetteers/*.norm"))), buckwalter=True)
     rows = []
     # The paper's figures are for its development set of the Penn Arabic Treebank.
     for label, knowledge, rho, paper in (
@@ -74,12 +66,11 @@ def ablation(part="test"):
 
 
 def raw(part="test"):
-    gold, held_out = padt("train"), padt(part)
+    held_out = padt(part)
     reference = "".join(render(sentence, "conllu") for sentence in held_out)
     rows = []
-    for label, unlabelled in (("`fast`", []), ("`fast`, news as unlabelled text", NEWS)):
-        model = train(preset("fast"), gold, unlabelled=unlabelled)
-        output = model.tag_all(sentence.text for sentence in held_out)
+    for label in MODELS:
+        output = ensemble.load(model(label)).tag_all(sentence.text for sentence in held_out)
         scores = official_scores(reference, "".join(render(s, "conllu") for s in output))
         rows.append([label, *scores.values()])
     print_table([f"padt/{part}, raw", "Tokens F1", "Words F1", "UPOS F1"], rows)
@@ -90,7 +81,6 @@ def fine():
     folds = np.arange(len(gold)) * FOLDS // len(gold)
     rows = []
     for label, tagger in (
-        ("Fine tags, surface features", LinearTagger(fine=True)),
         ("Fine tags, analyser", LinearTagger([Analyser()], fine=True)),
         ("UPOS only, analyser", LinearTagger([Analyser()])),
     ):

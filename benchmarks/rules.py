@@ -1,6 +1,7 @@
 """Rules on the Stanford tagger's PADT output: accuracy, and learning cost against NLTK.
 
-python benchmarks/rules.py [accuracy] [speed]
+python benchmarks/rules.py accuracy  `ensemble train`, `evaluate` and `rules`, with one file member
+python benchmarks/rules.py speed     the learner beside NLTK's, with the same templates
 """
 
 import json
@@ -9,9 +10,18 @@ import subprocess
 import sys
 from collections import Counter, defaultdict
 
-from common import DATA, cpu_timer, print_table
+from common import DATA, WORK, cpu_timer, print_table
 
 RULES = 500
+CONFIG = """
+strategy = "{strategy}"
+rules = {rules}
+
+[members.stanford]
+kind = "file"
+tagset = "stanford"
+path = {paths}
+"""
 
 
 def read_split(split):
@@ -47,24 +57,25 @@ def accuracy(found, gold):
     return 100 * sum(tag == right for tag, right in pairs) / len(pairs)
 
 
-def show_accuracy():
-    from ensemble_rules import DEFAULT_TEMPLATES, learn
+def run(*arguments):
+    command = [sys.executable, "-m", "ensemble", *map(str, arguments)]
+    return subprocess.run(command, check=True, stdout=subprocess.PIPE, encoding="utf-8").stdout
 
-    data, rows = load(), []
-    for name, options in {
-        "Mapped, no rules": {"max_rules": 0},
-        "Tag templates": {"templates": ["tags"]},
-        "+ words": {"templates": ["words", "tags"]},
-        "+ affixes": {"templates": ["words", "tags", "affixes"]},
-        "+ own tags (the default)": {"templates": DEFAULT_TEMPLATES},
-    }.items():
-        with cpu_timer() as learning:
-            rules = learn(*data["train"], **options)
-        scores = [
-            accuracy(rules.apply(data[split][0]), data[split][1]) for split in ("dev", "test")
-        ]
-        rows.append([name, len(rules), *scores, learning.seconds])
-    print_table(["Stanford on PADT", "Rules", "Dev", "Test", "CPU s to learn"], rows)
+
+def show_accuracy():
+    paths = [str(DATA / f"outputs/stanford-padt/{split}.txt") for split in ("train", "dev", "test")]
+    config, model, rows = WORK / "stanford.toml", WORK / "stanford.ensemble", []
+    for name, rules in (("Mapped", "false"), ("With rules", "true")):
+        # `auto` could choose stacking, whose gain would be taken for that of the rules.
+        config.write_text(CONFIG.format(strategy="best", rules=rules, paths=json.dumps(paths)))
+        with cpu_timer() as training:
+            run("train", DATA / "padt/train.conllu", "-c", config, "-o", model)
+        options = ["-m", model, "--segmented", "--allow-external", "--json"]
+        reports = (run("evaluate", DATA / f"padt/{s}.conllu", *options) for s in ("dev", "test"))
+        scores = [json.loads(report)["systems"][0]["accuracy"] for report in reports]
+        rows.append([name, *scores, round(training.seconds)])
+    print_table(["Stanford on PADT", "Dev", "Test", "CPU s to train"], rows)
+    print(run("rules", model, "--top", 5, "--allow-external"))
 
 
 def learn_with_nltk(sentences, gold):

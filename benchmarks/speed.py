@@ -3,12 +3,16 @@
 python benchmarks/speed.py train   time and memory to train `fast` on padt/train
 python benchmarks/speed.py tag     1M words of news, with NLTK, UDPipe and Stanza in the same run
 python benchmarks/speed.py memory  the peak memory of `ensemble tag` on 1M and on 10M words
+
+The last two use the models that `train` last saved, and train them if there are none.
 """
 
 import lzma
 import os
+import pickle
 import subprocess
 import sys
+from collections import Counter, deque
 from itertools import chain
 
 from common import DATA, WORK, cpu_timer, print_table
@@ -20,8 +24,10 @@ MODELS = {
     "`fast` with clusters": (WORK / "fast-news.ensemble", ["--unlabelled", NEWS]),
 }
 ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
-#: The slow peers tag only so many words.
-SAMPLE = 10_000
+#: The slow peers tag only so many characters.
+SAMPLE = 50_000
+#: The contestants take turns, so that a busy spell of the machine slows them all.
+ROUNDS = 3
 
 
 def run(*arguments):
@@ -68,9 +74,18 @@ def train():
     print_table(["Training on padt/train", "CPU seconds", "Peak MB", "Model MB"], rows)
 
 
-def tag():
+def nltk_perceptron(gold):
+    """NLTK's own tagger, without our adapter. It is slow to train, and so is kept."""
     from nltk.tag import PerceptronTagger
 
+    if not (path := WORK / "perceptron.pickle").exists():
+        tagger = PerceptronTagger(load=False)
+        tagger.train([list(zip(s.forms, s.tags, strict=True)) for s in gold])
+        path.write_bytes(pickle.dumps(tagger))
+    return pickle.loads(path.read_bytes())
+
+
+def tag():
     import ensemble
     from ensemble.taggers import LinearTagger
     from ensemble.text import Sentence, batches
@@ -78,26 +93,28 @@ def tag():
     source, gold = text(1_000_000), list(ensemble.read(TRAIN))
     segmenter = ensemble.load(model("`fast`")).members_["segmenter"]
     lines = [s.forms for s in segmenter.tag_all(ensemble.read(source, "text")) if s.forms]
-    words = sum(map(len, lines))
-    perceptron = PerceptronTagger(load=False)
-    perceptron.train([list(zip(s.forms, s.tags, strict=True)) for s in gold])
-    linear = LinearTagger().fit(gold)
+    sentences, words = list(map(Sentence.from_segments, lines)), sum(map(len, lines))
+    perceptron = nltk_perceptron(gold)
+    LinearTagger().fit(gold).save(surface := WORK / "surface.ensemble")
     del gold, segmenter
 
-    speeds = {}
-    with cpu_timer() as timer:
-        for line in lines:
-            perceptron.tag(list(line))
-    speeds["NLTK perceptron, segmented text"] = peer = words / timer.seconds
-    sentences = [Sentence.from_segments(line) for line in lines]
-    with cpu_timer() as timer:
-        for _ in linear.tag_all(sentences):
-            pass
-    speeds["Linear tagger, surface features, segmented text"] = words / timer.seconds
-    for name in MODELS:
-        seconds, _ = run("tag", source, "-m", model(name))
-        speeds[f"`ensemble tag`, {name}, raw text to CoNLL-U"] = words / seconds
-    sample = next(batches(sentences, 5 * SAMPLE))
+    # Over the rounds NLTK reads the text once, and each of ours reads it anew in every round.
+    seconds = Counter()
+    for turn in range(ROUNDS):
+        with cpu_timer() as timer:
+            for line in lines[turn::ROUNDS]:
+                perceptron.tag(list(line))
+        seconds["NLTK perceptron, segmented text"] += timer.seconds
+        linear = ensemble.load(surface)
+        with cpu_timer() as timer:
+            deque(linear.tag_all(sentences), maxlen=0)
+        seconds["Linear tagger, surface features, segmented text"] += timer.seconds / ROUNDS
+        for name in MODELS:
+            whole, _ = run("tag", source, "-m", model(name))
+            seconds[f"`ensemble tag`, {name}, raw text to CoNLL-U"] += whole / ROUNDS
+    speeds = {name: words / spent for name, spent in seconds.items()}
+    peer = speeds["NLTK perceptron, segmented text"]
+    sample = next(batches(sentences, SAMPLE))
     for name in ("udpipe", "stanza"):
         if not (path := WORK / f"{name}.ensemble").exists():
             print(f"No {name} model: `python benchmarks/adapters.py peers` trains it.")
@@ -122,6 +139,7 @@ def memory():
 
 if __name__ == "__main__":
     os.environ.update(ONE_THREAD)
-    parts = {"train": train, "tag": tag, "memory": memory}
+    # A child's peak memory starts at its parent's, so `tag`, which holds the text, comes last.
+    parts = {"train": train, "memory": memory, "tag": tag}
     for part in sys.argv[1:] or parts:
         parts[part]()
