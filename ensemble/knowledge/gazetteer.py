@@ -46,7 +46,7 @@ class Gazetteer(Knowledge):
         )
 
     def _read(self, path: str, for_arabic: bool) -> dict[str, int]:
-        names = _names(path)
+        names = names_in(path)
         guess = for_arabic and not any(map(is_arabic, names))
         if guess if self.buckwalter is None else self.buckwalter:
             names = list(map(from_buckwalter, names))
@@ -70,7 +70,7 @@ class Gazetteer(Knowledge):
         return self.describe(surfaces)
 
 
-def _names(path: str) -> list[str]:
+def names_in(path: str) -> list[str]:
     """A file's lines. A few broken ones, as lists from the web often have, are left out."""
     from ensemble.formats import read
 

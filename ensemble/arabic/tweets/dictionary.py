@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import chain
 
 import regex
 
@@ -35,12 +36,11 @@ class Dictionary:
         """The number of binary digits in the word's count; 0 if it is not listed."""
         return self._magnitudes.get(key(word), 0)
 
-    def knows(self, word: str, prefixes: bool = True) -> bool:
-        """Whether the word is listed, as it is or without its clitics and endings."""
+    def knows(self, word: str, prefixes: bool = True, above: int = 0) -> bool:
+        """Whether the word, as it is or without its clitics and endings, is above a magnitude."""
         word = key(word)
-        return word in self._magnitudes or any(
-            stem in self._magnitudes for stem in _stems(word, prefixes)
-        )
+        stems = chain([word], _stems(word, prefixes))
+        return any(self._magnitudes.get(stem, 0) > above for stem in stems)
 
 
 def _stems(word: str, prefixes: bool) -> Iterator[str]:

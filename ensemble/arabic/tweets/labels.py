@@ -47,7 +47,10 @@ class Scheme(NamedTuple):
     def tag(self, label: Label) -> str | None:
         """The label in the wrapped tagger's tagset. None leaves that tagger's tag."""
         if self.tagset == UPOS:
-            return label.upos
+            learned = None if label.own in _WORDS else self.learned.get(label.own)
+            # Faces and laughter share a label, so the commoner must not take both.
+            merged = label.own == EMOTICON.own and learned in (EMOTICON.upos, LAUGHTER.upos)
+            return learned if learned and not merged else label.upos
         family = FAMILIES.get(label.own)
         if self.tagset == "farasa" or label.own not in _WORDS or self.tagset is None:
             if learned := self.learned.get(label.own) or self.learned.get(f"any {family}"):

@@ -2,9 +2,8 @@
 
 from collections.abc import Iterable
 
-from ensemble.arabic.spelling import plain_words
 from ensemble.arabic.tweets.labels import Scheme
-from ensemble.knowledge.vocabulary import lookup_keys
+from ensemble.arabic.tweets.word_lists import keys
 from ensemble.text import Sentence
 
 _MOST_WORDS = 6
@@ -15,13 +14,12 @@ _SURE = 0.9
 
 class Names:
     def __init__(self, names: Iterable[str]) -> None:
-        keys = lookup_keys(plain_words(list(names)))
-        self._names = {tuple(name.split()) for name in keys}
+        self._names = {tuple(name.split()) for name in keys(list(names))}
         self._firsts = {name[0] for name in self._names if name}
 
     def find(self, sentence: Sentence, scheme: Scheme) -> set[int]:
         """The segments of the longest matches, but for function words."""
-        words, found, at = lookup_keys(plain_words(sentence.forms)), set(), 0
+        words, found, at = keys(sentence.forms), set(), 0
         while at < len(words):
             sizes = (
                 range(min(_MOST_WORDS, len(words) - at), 0, -1) if words[at] in self._firsts else ()

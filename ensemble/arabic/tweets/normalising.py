@@ -82,14 +82,15 @@ class Normaliser:
 
     def _standard_verb(self, word: str) -> str | None:
         """A verb without the dialects' prefix of aspect, and with their negation as a word."""
-        if self._words.magnitude(word) > self._words.rare:
-            return None
-        if (negated := _NEGATED.fullmatch(word)) and not self._words.magnitude(word):
+        words = self._words
+        if (negated := _NEGATED.fullmatch(word)) and not words.magnitude(word):
             verb = self._standard_verb(negated[1]) or negated[1]
-            return f"ما {verb}" if self._words.knows(verb) else None
+            return f"ما {verb}" if words.knows(verb) else None
         prefixed = _PREFIXED.fullmatch(word)
+        if not prefixed or words.knows(word, prefixes=False, above=words.rare):
+            return None
         # Only a verb's stem also occurs after the prefix of the third person.
-        return prefixed[1] if prefixed and self._words.knows("ي" + prefixed[2], False) else None
+        return prefixed[1] if words.knows("ي" + prefixed[2], prefixes=False) else None
 
     def _shortened(self, word: str) -> str:
         """The commonest spelling with one or two letters for each run, unless the word is real."""

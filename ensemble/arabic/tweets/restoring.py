@@ -4,18 +4,15 @@ from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import replace
-from itertools import accumulate, pairwise
+from itertools import pairwise
 from typing import NamedTuple
 
-from rapidfuzz.distance import Levenshtein
-
+from ensemble.arabic.tweets.cutting import cuts
 from ensemble.arabic.tweets.drafts import Unit, Word
 from ensemble.arabic.tweets.labels import HASH, NAME, UPOS, Scheme
 from ensemble.arabic.tweets.showing import Stretch
 from ensemble.chunking.labels import repair_iob
 from ensemble.text import Sentence
-
-_LONGEST_ALIGNED = 200
 
 
 class Cell(NamedTuple):
@@ -87,30 +84,17 @@ def _main(sources: Sequence[int], answer: Sentence) -> int | None:
 
 
 def _segments(word: Word, sources: list[int], answer: Sentence) -> list[tuple[str, int | None]]:
+    """The user's letters, in as many of the answer's segments as can be told apart in them."""
     if word.label or len(sources) < 2:
         return [(word.written, _main(sources, answer))]
     forms = [answer.forms[at] for at in sources]
-    if word.shown != word.written:
-        forms = _as_written(word.written, forms) or forms
-    return list(zip(forms, sources, strict=True))
-
-
-def _as_written(written: str, forms: Sequence[str]) -> list[str] | None:
-    """The user's letters, cut where the standard form was, unless a segment would get none."""
-    if len(written) > _LONGEST_ALIGNED:
-        return None
-    places = {}
-    for kind, first, last, start, _ in Levenshtein.opcodes("".join(forms), written).as_list():
-        for at in range(first, last):
-            places[at] = start if kind == "delete" else start + at - first
-    cuts = [0]
-    for boundary in accumulate(map(len, forms[:-1])):
-        cut = places.get(boundary, len(written))
-        while 0 < cut < len(written) and written[cut] == written[cut - 1] and cut - 1 > cuts[-1]:
-            cut -= 1  # An elongated letter stays in one piece.
-        cuts.append(cut)
-    pieces = [written[start:end] for start, end in pairwise([*cuts, len(written)])]
-    return pieces if all(pieces) else None
+    if word.shown == word.written:
+        return list(zip(forms, sources, strict=True))
+    edges = [(0, 0), *cuts(word.written, forms), (len(forms), len(word.written))]
+    return [
+        (word.written[start:end], _main(sources[first:last], answer))
+        for (first, start), (last, end) in pairwise(edges)
+    ]
 
 
 def finished(

@@ -60,9 +60,8 @@ def lesson(sentence: Sentence, units: Sequence[Unit]) -> Sentence:
     parts = []
     for unit, form in zip(units, sentence.forms, strict=True):
         own = [part for word in unit.words for part in _parts(word)]
-        opened = unit.hashtag and own != [form]
-        in_opened = unit.hashtag and unit.words[0].label is None
-        parts.append([] if opened or in_opened else own if len(own) < 2 else [form])
+        opened = unit.hashtag and (own != [form] or unit.words[0].label is None)
+        parts.append([] if opened else own if len(own) < 2 else [form])
     if all(own == [form] for own, form in zip(parts, sentence.forms, strict=True)):
         return sentence
     kept = [at for at, own in enumerate(parts) if own]

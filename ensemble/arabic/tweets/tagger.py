@@ -5,7 +5,7 @@ import inspect
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from typing import Any, Literal, NamedTuple, Self, get_args
+from typing import Any, NamedTuple, Self
 
 from ensemble.alignment.given import fill_gaps
 from ensemble.arabic.tweets.dictionary import Dictionary, carried_by, counted
@@ -18,7 +18,7 @@ from ensemble.arabic.tweets.restoring import cells_of_segments, cells_of_text, f
 from ensemble.arabic.tweets.showing import lesson, shown_segments, shown_text
 from ensemble.arabic.tweets.word_lists import LISTS, File, read_list, read_names
 from ensemble.corpus import join_clitics
-from ensemble.errors import ConfigError
+from ensemble.errors import ConfigError, InputError
 from ensemble.knowledge.counts import Counts
 from ensemble.member import Tagger, TrainingContext
 from ensemble.registry import unknown_name
@@ -26,19 +26,18 @@ from ensemble.running import run_alone
 from ensemble.tagsets import detect_tagset
 from ensemble.text import Sentence
 
-Step = Literal[
-    "split",
-    "elongation",
-    "short-forms",
-    "slang",
-    "hashtags",
+STEPS = (
     "twitter",
     "emoticons",
-    "names",
+    "hashtags",
+    "elongation",
+    "split",
+    "short-forms",
+    "slang",
     "english",
     "romanised",
-]
-STEPS: tuple[Step, ...] = get_args(Step)
+    "names",
+)
 
 _SAMPLE = "قال الوزير إن هذا الكتاب الجديد يصدر في 3 مدن ، و هو لا يعرف متى ."
 
@@ -197,9 +196,7 @@ class TweetTagger(Tagger):
     def _load(self, unlabelled: Sequence[File] = ()) -> None:
         """Read the files, unless the model has their words already."""
         if not hasattr(self, "lists_"):
-            lists = {name: read_list(name, (self.word_lists or {}).get(name)) for name in LISTS}
-            lists["names"] |= dict.fromkeys(read_names(_several(self.gazetteers)), "")
-            self.lists_ = lists
+            self.lists_ = self._read_lists({name: read_list(name) for name in LISTS})
         if unlabelled and not self.dictionary:
             self.dictionary_, self._tools = counted(unlabelled, whole=False), None
         if not hasattr(self, "dictionary_"):
@@ -208,9 +205,17 @@ class TweetTagger(Tagger):
             else:
                 self.dictionary_ = carried_by(self.tagger)
 
+    def _read_lists(self, others: dict[str, dict[str, str]]) -> dict[str, dict[str, str]]:
+        lists = others | {name: read_list(name, at) for name, at in (self.word_lists or {}).items()}
+        names = dict.fromkeys(read_names(_several(self.gazetteers)), "")
+        return lists | {"names": lists["names"] | names}
+
     def _ready(self) -> _Tools:
         if self._tools is None:
-            self._load()
+            try:
+                self._load()
+            except (InputError, OSError) as error:  # No fault of the sentence at hand.
+                raise ConfigError(str(error)) from error
             steps, lists = self._steps(), self.lists_
             self._tools = _Tools(
                 Drafter(steps, lists, Normaliser(steps, lists, Dictionary(self.dictionary_))),
@@ -270,16 +275,11 @@ def for_tweets(
         wrapper.restore(model.state())
         wrapper.skip = list(dict.fromkeys([*model.skip, *skip]))
         wrapper.english = english or model.english
+        wrapper.lists_ = wrapper._read_lists(model.lists_)
         wrapper.dictionary = dictionary or model.dictionary
         if dictionary:
             del wrapper.dictionary_
-        lists = model.lists_ | {
-            name: read_list(name, at) for name, at in (word_lists or {}).items()
-        }
-        wrapper.lists_ = lists | {
-            "names": lists["names"] | dict.fromkeys(read_names(gazetteers), "")
-        }
-    wrapper.state()
+    wrapper._load()
     return wrapper
 
 

@@ -1,13 +1,13 @@
 """Reads the word lists: the shipped ones, and those that replace them."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from os import PathLike
 from pathlib import Path
 
-from ensemble.arabic.spelling import from_buckwalter, is_arabic, plain
+from ensemble.arabic.spelling import from_buckwalter, is_arabic, plain_words
 from ensemble.errors import InputError
 from ensemble.formats.lines import open_lines
-from ensemble.knowledge.gazetteer import _names
+from ensemble.knowledge.gazetteer import names_in
 from ensemble.knowledge.vocabulary import lookup_keys
 from ensemble.tagsets.catalogue import has_tag
 
@@ -47,11 +47,15 @@ def read_names(paths: Iterable[File]) -> list[str]:
     """The names of gazetteers. A file without Arabic letters is in Buckwalter."""
     names: list[str] = []
     for path in paths:
-        found = [name for name in _names(str(path)) if not name.startswith("#")]
+        found = [name for name in names_in(str(path)) if not name.startswith("#")]
         names += found if any(map(is_arabic, found)) else map(from_buckwalter, found)
     return names
 
 
+def keys(words: Sequence[str]) -> list[str]:
+    """Words without the differences that careless spelling makes."""
+    return lookup_keys(plain_words(words))
+
+
 def key(word: str) -> str:
-    """A word without the differences that careless spelling makes."""
-    return lookup_keys([plain(word)])[0]
+    return keys([word])[0]
