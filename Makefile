@@ -1,7 +1,17 @@
 PYTHON ?= python3
 BIN := .venv/bin
+# What `make model` learns from. See docs/model-card.md.
+PUD ?= ../shared/data/pud/pud.conllu
+WIKIPEDIA ?= ../shared/data/unlabelled/wikipedia.txt.xz
 
-.PHONY: test lint
+.PHONY: demo test lint model
+
+demo: .venv/core
+	mkdir -p build
+	$(BIN)/ensemble combine examples/outputs/* --gold examples/corrected.conllu -o build/combined.conllu
+	$(BIN)/ensemble evaluate examples/gold.conllu examples/outputs/* build/combined.conllu
+	@echo "The sample is model-labelled and tiny, so these scores only show the commands."
+	head -n 3 examples/text.txt | $(BIN)/ensemble tag --to slash
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
@@ -21,5 +31,9 @@ lint: .venv/dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
+# The tests run on every core, so each keeps to one thread.
 test: lint
-	$(BIN)/pytest -q -n auto --dist loadfile
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --dist loadfile
+
+model: .venv/core
+	$(BIN)/python -m ensemble.arabic.embedded_training $(PUD) $(WIKIPEDIA)

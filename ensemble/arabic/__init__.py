@@ -13,6 +13,7 @@ __all__ = ["Analyser", "MadaTagger"]
 KINDS = {
     "analyser": "ensemble.arabic.analyser:Analyser",
     "mada": "ensemble.arabic.mada:MadaTagger",
+    "paradigms": "ensemble.arabic.paradigms:Paradigms",
 }
 
 __getattr__ = lazy_exports(__name__, {"Analyser": "analyser", "MadaTagger": "mada"})
