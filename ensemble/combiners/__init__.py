@@ -10,6 +10,7 @@ KINDS = {
     "strategy.k-of-n": "ensemble.combiners.voting:KOfN",
     "strategy.majority": "ensemble.combiners.voting:Majority",
     "strategy.majority-confidence": "ensemble.combiners.precision:MajorityElseConfident",
+    "strategy.robust-stacking": "ensemble.combiners.stacking:RobustStacking",
     "strategy.stacking": "ensemble.combiners.stacking:Stacking",
     "strategy.tagpair": "ensemble.combiners.tagpair:TagPair",
     "strategy.unanimous": "ensemble.combiners.voting:Unanimous",

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ensemble.alignment.slots import link, same_segments
+from ensemble.taggers.engine.memory import Vocabulary
 from ensemble.text import Sentence
 
 T = TypeVar("T")
@@ -51,6 +52,13 @@ class Ballots:
         if key not in self._memo:
             self._memo[key] = make()
         return cast(T, self._memo[key])
+
+    @cached_property
+    def distinct_forms(self) -> tuple[list[str], Ints]:
+        """The forms, each once, and each row's place among them."""
+        forms = Vocabulary()
+        rows = forms.number(chain.from_iterable(each.forms for each in self.sentences))
+        return list(forms), rows
 
     def tally(self, weights: Floats | None = None) -> Floats:
         """For each segment and label, the votes or their weights."""

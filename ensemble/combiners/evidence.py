@@ -3,7 +3,6 @@
 import zlib
 from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache
-from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -18,7 +17,8 @@ Keys = NDArray[np.uint64]
 #: A probability below this says nothing, which keeps the evidence sparse.
 _SCORE_FLOOR = 0.001
 #: The key of a feature that a row does not have.
-ABSENT = np.uint64(0)
+_ABSENT = np.uint64(0)
+_ODD = np.uint64(0x9E3779B97F4A7C15)
 
 
 class Support(NamedTuple):
@@ -87,20 +87,21 @@ def _mix(template: int, *columns: Ints) -> Keys:
     """One 64-bit key for each row's values."""
     keys = np.full(len(columns[0]), template + 1, np.uint64)
     for column in columns:
-        keys = (keys ^ (keys >> np.uint64(29))) * np.uint64(0x9E3779B97F4A7C15)
-        keys += column.astype(np.uint64)
-    return keys
+        keys *= _ODD
+        keys ^= keys >> np.uint64(29)
+        keys += column.astype(np.int64, copy=False).view(np.uint64)
+    return keys * _ODD
 
 
-def contexts(ballots: Ballots, size: int, plurality: Ints) -> list[Keys]:
-    """Columns of features that have a weight for each label."""
+def contexts(ballots: Ballots, size: int, plurality: Ints) -> Keys:
+    """For each segment, a row of the features that have a weight for each label."""
     assert ballots.counts is not None
     sentences = ballots.sentences
     votes = fitted_votes(ballots, size)
     tag = np.minimum(plurality, size)
-    forms = chain.from_iterable(sentence.forms for sentence in sentences)
-    traits = np.array(list(map(_traits, forms)), np.int64).reshape(len(ballots), 5)
-    word, prefix, last, suffix, shape = traits.T
+    forms, rows = ballots.distinct_forms
+    traits = np.array(list(map(_traits, forms)), np.int64).reshape(len(forms), 5)
+    word, prefix, last, suffix, shape = traits.T.take(rows, axis=1)
     place, left = _positions([len(sentence.forms) for sentence in sentences])
     inside, after = _positions([size for sentence in sentences for size in sentence.sizes])
 
@@ -134,12 +135,12 @@ def contexts(ballots: Ballots, size: int, plurality: Ints) -> list[Keys]:
         [tag, at(word, 1)],
     ]
     columns = [_mix(number, *template) for number, template in enumerate(templates)]
-    for member in members:
-        own = np.array(list(map(_hash, ballots.column(member, "own_tags"))), np.int64)
-        if own.any():
+    for member, output in enumerate(ballots.outputs.values()):
+        if any(sentence.own_tags for sentence in output):
+            own = np.array(list(map(_hash, ballots.column(member, "own_tags"))), np.int64)
             keys = _mix(len(templates) + member, votes[:, member], own)
-            columns.append(np.where(own == 0, ABSENT, keys))
-    return columns
+            columns.append(np.where(own == 0, _ABSENT, keys))
+    return np.array(columns).T
 
 
 def _positions(lengths: Sequence[int]) -> tuple[Ints, Ints]:

@@ -9,11 +9,14 @@ from ensemble.combiners.ballots import Flags, Floats, Ints
 _STEPS = 70
 
 
-def fit_ranker(design: Any, sizes: Ints, best: Flags, stakes: Floats, penalties: Floats) -> Floats:
+def fit_ranker(
+    design: Any, sizes: Ints, best: Flags, stakes: Floats, penalties: Floats, doubt: float = 0.0
+) -> Floats:
     """The weights under which each group's `best` candidates are likeliest, by L-BFGS.
 
     `design` is sparse, with a row for each candidate; `sizes` and `stakes` have one item for each
-    group; `penalties` has the L2 penalty of each weight.
+    group; `penalties` has the L2 penalty of each weight. `doubt` is added to each likelihood,
+    which bounds what one hopeless group can cost.
     """
     from scipy.optimize import minimize
     from threadpoolctl import threadpool_limits
@@ -30,8 +33,11 @@ def fit_ranker(design: Any, sizes: Ints, best: Flags, stakes: Floats, penalties:
         logits = design @ weights.astype(np.float32)
         odds = np.exp(logits - np.maximum.reduceat(logits, firsts)[groups]).astype(float) + 1e-30
         total, good = np.bincount(groups, odds), np.bincount(groups, odds * best)
-        slope = odds * ((stakes / total)[groups] - best * (stakes / good)[groups])
-        loss = (stakes * np.log(total / good)).sum() + (penalties * weights**2).sum() / 2
+        chance = good / total
+        pull = stakes * (1 + doubt) * chance / (chance + doubt)
+        slope = odds * ((pull / total)[groups] - best * (pull / good)[groups])
+        surprise = (1 + doubt) * np.log((1 + doubt) / (chance + doubt))
+        loss = (stakes * surprise).sum() + (penalties * weights**2).sum() / 2
         return float(loss), (design.T @ slope.astype(np.float32) + penalties * weights) * scale
 
     # Threads would change the order of sums, and with it the model.

@@ -96,6 +96,10 @@ class SegmentationTrial:
                     wins[number].append(judge.judge(contest, features))
         return self._calibrated(choice.fit(described, merits), list(map(settle, self.rows, wins)))
 
+    @property
+    def can_propose(self) -> bool:
+        return len(self.held.gold) >= _FEWEST_FOR_PROPOSER
+
     def with_proposer(self) -> FittedSegmentation:
         """Stacking, with a segmenter trained on this gold as one more member."""
         held, proposals = self.held, []
@@ -113,7 +117,7 @@ class SegmentationTrial:
         if self.contests:
             tried += [*map(self.member, self.names), self.fixed(by_agreement(self.outputs))]
             tried.append(self.learned(STACKING))
-            if propose and len(self.held.gold) >= _FEWEST_FOR_PROPOSER:
+            if propose and self.can_propose:
                 tried.append(self.with_proposer())
         return max(tried, key=lambda fitted: fitted.f1)
 

@@ -1,19 +1,21 @@
 """Stacking: a log-linear model over what the members said and where they said it."""
 
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
 from ensemble.combiners.ballots import NONE, Ballots, Flags, Floats, Ints
 from ensemble.combiners.base import ScoringStrategy, softmax
-from ensemble.combiners.evidence import ABSENT, Keys, Support, contexts, supports
+from ensemble.combiners.evidence import Keys, Support, contexts, supports
 from ensemble.combiners.optimise import fit_ranker
+from ensemble.taggers.engine.table import Table, shorten
 
 #: Rows that every member had right teach little, so only about so many are kept, and reweighted.
 _EASY_ROWS = 15_000
 _SUPPORT_PENALTY = 3.0
 _CONFUSABLE = 5
-_SMALLEST_WEIGHT = 0.004
+#: The weights of single labels are whole numbers of this step.
+_STEP = 1 / 128
 
 
 class Stacking(ScoringStrategy):
@@ -26,20 +28,19 @@ class Stacking(ScoringStrategy):
     kind = "strategy.stacking"
     needs_gold = True
     needs_lexicon = True
+    doubt: ClassVar[float] = 0.0
 
     support_weights_: Floats
     confusable_: Flags
-    keys_: Keys
-    #: A row for each key, and one of zeros for keys that were not learned.
-    weights_: Floats
+    weights_: Table
 
     def __init__(self, penalty: float = 100.0) -> None:
         self.penalty = penalty
 
-    def _evidence(self, ballots: Ballots) -> tuple[list[Support], list[Keys], Ints]:
+    def _evidence(self, ballots: Ballots) -> tuple[list[Support], Keys, Ints]:
         size = self.precisions_.shape[1]
 
-        def gather() -> tuple[list[Support], list[Keys], Ints]:
+        def gather() -> tuple[list[Support], Keys, Ints]:
             plurality = self.top_voted(ballots, ballots.tally())
             return list(supports(ballots, size)), contexts(ballots, size, plurality), plurality
 
@@ -74,43 +75,45 @@ class Stacking(ScoringStrategy):
         places, labels = np.nonzero(candidates[rows])
         cells = np.full(candidates.shape, NONE)
         cells[rows[places], labels] = np.arange(len(places))
-        keys, features = np.unique(np.column_stack(context)[rows].ravel(), return_inverse=True)
-        pairs = features.reshape(len(rows), len(context))[places] * size + labels[:, None]
+        keys, features = np.unique(shorten(context[rows]).ravel(), return_inverse=True)
+        pairs = features.reshape(len(rows), context.shape[1])[places] * size + labels[:, None]
         right = labels == gold[rows[places]]
         # A weight is learned only for a label that the feature was seen with, as gold or as vote.
         wanted = np.zeros((len(keys), size), np.bool_)
         wanted.flat[pairs[right | (labels == plurality[rows[places]])]] = True
-        wanted[(np.bincount(features) < 2) | (keys == ABSENT)] = False
+        wanted[(np.bincount(features) < 2) | (keys == 0)] = False
         penalties = np.full(len(support) + wanted.sum(), self.penalty, np.float32)
         penalties[: len(support)] = _SUPPORT_PENALTY
         design = _design(support, cells, pairs, wanted)
-        parameters = fit_ranker(design, np.bincount(places), right, importance, penalties)
+        parameters = fit_ranker(
+            design, np.bincount(places), right, importance, penalties, self.doubt
+        )
         own = np.zeros(wanted.shape, np.float32)
         own[wanted] = parameters[len(support) :]
-        own[np.abs(own) < _SMALLEST_WEIGHT] = 0
-        learned = own.any(axis=1)
         self.support_weights_ = parameters[: len(support)]
-        self.keys_ = keys[learned]
-        self.weights_ = np.vstack([own[learned], np.zeros(size)]).astype(np.float16)
-        self._table = self.weights_.astype(np.float32)
+        self.weights_ = Table().fill(keys, np.rint(own / _STEP).astype(np.int32))
         return self
 
     def probabilities(self, ballots: Ballots) -> Floats:
-        if not hasattr(self, "_table"):
-            self._table = self.weights_.astype(np.float32)
         support, context, _ = self._evidence(ballots)
         logits = np.where(self._candidates(ballots), np.float32(0), np.float32(-1e4))
         for (rows, labels, values), weight in zip(support, self.support_weights_, strict=True):
             logits[rows, labels] += values.astype(np.float32) * weight
-        for distinct, rows in ballots.memo(f"distinct {id(context)}", lambda: _distinct(context)):
-            at = np.searchsorted(self.keys_, distinct)
-            at[np.append(self.keys_, ABSENT)[at] != distinct] = -1
-            logits += self._table.take(at[rows], axis=0)
+        logits[:, : self.confusable_.shape[1]] += self.weights_.total(context) * np.float32(_STEP)
         return softmax(logits)
 
 
-def _distinct(context: list[Keys]) -> list[tuple[Keys, Ints]]:
-    return [np.unique(column, return_inverse=True) for column in context]
+class RobustStacking(Stacking):
+    """Stacking that gives up on gold tags that nothing supports, which may be slips.
+
+    Otherwise a few carelessly tagged documents teach it to distrust members that are sure.
+    """
+
+    kind = "strategy.robust-stacking"
+    doubt = 0.3
+
+    def __init__(self, penalty: float = 50.0) -> None:
+        self.penalty = penalty
 
 
 def _confusable(plurality: Ints, gold: Ints, size: int) -> Flags:

@@ -56,5 +56,6 @@ def contenders(members: Sequence[str]) -> list[str]:
         *alone,
         *("chain", "unanimous", "k-of-n", "majority", "weighted"),
         *(f"backoff:{member}" for member in members),
-        *("confidence", "majority-confidence", "average", "dawid-skene", "tagpair", "stacking"),
+        *("confidence", "majority-confidence", "average", "dawid-skene", "tagpair"),
+        *("stacking", "robust-stacking"),
     ]

@@ -3,7 +3,7 @@
 import logging
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from itertools import chain, repeat
+from itertools import chain, islice, repeat
 
 import numpy as np
 
@@ -132,19 +132,17 @@ def with_own_tags(output: Sequence[Sentence]) -> list[Sentence]:
 def lexicon_counts(ballots: Ballots, lexicons: Iterable[Lexicon]) -> Floats:
     """For each row, the gold's counts of its form. Each sentence has its own lexicon."""
     index = {label: at for at, label in enumerate(ballots.labels)}
-    numbers: dict[int, dict[str, int]] = {}
-    distinct: list[Mapping[str, int]] = []
-    rows: list[int] = []
-    for sentence, lexicon in zip(ballots.sentences, lexicons, strict=False):
-        known = numbers.setdefault(id(lexicon), {})
-        for form in sentence.forms:
-            if form not in known:
-                known[form] = len(distinct)
-                distinct.append(lexicon[spelled(form)])
-            rows.append(known[form])
-    counts = np.zeros((len(distinct), len(index)), np.float32)
-    for row, seen in enumerate(distinct):
-        for tag, count in seen.items():
+    forms, places = ballots.distinct_forms
+    own = list(islice(lexicons, len(ballots.sentences)))
+    distinct = list(dict.fromkeys(own))
+    numbers = {lexicon: at for at, lexicon in enumerate(distinct)}
+    sizes = [len(sentence.forms) for sentence in ballots.sentences]
+    homes = np.repeat(np.array([numbers[lexicon] for lexicon in own], np.int64), sizes)
+    pairs, rows = np.unique(places * len(distinct) + homes, return_inverse=True)
+    counts = np.zeros((len(pairs), len(index)), np.float32)
+    for row, pair in enumerate(pairs.tolist()):
+        form, home = divmod(pair, len(distinct))
+        for tag, count in distinct[home][spelled(forms[form])].items():
             counts[row, index[tag]] = count
     return counts[rows]
 

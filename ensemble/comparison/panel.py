@@ -57,7 +57,7 @@ def of_files(
             note = "%s lacks %d gold sentences, which count as wrong for it; first: %s"
             logger.warning(note, name, len(lacking), lacking[0].place)
     if not segmented:
-        return Panel(plan, Segmentations(held, outputs), outputs)
+        return Panel(plan, Segmentations(held, outputs, plan.propose_splits), outputs)
     projected = {
         name: [onto_given(one, one, own) for one, own in zip(held.gold, output, strict=True)]
         for name, output in outputs.items()
@@ -103,7 +103,8 @@ def of_tagger(
     given = [sentence.untagged() if segmented else sentence.raw() for sentence in held.gold]
 
     splitters = {name: one for name, one in runners.items() if one.tagger.takes_text}
-    segmentations = Segmentations(held, {} if segmented else split.outputs(splitters, given))
+    splits = {} if segmented else split.outputs(splitters, given)
+    segmentations = Segmentations(held, splits, plan.propose_splits)
     others = {name: one for name, one in runners.items() if name not in segmentations.splitters}
     outputs = dict(segmentations.splitters)
     if others:

@@ -15,13 +15,15 @@ from ensemble.text import Sentence
 #: These strategies have a way of their own to choose segments. All others share one.
 _OWN_WAYS = (AUTO, "stacking", "dawid-skene")
 _COMMON_WAY = "majority"
+_WITH_PROPOSER = "proposer"
 
 
 class Segmentations:
     """Each is computed once, and is then always the same object."""
 
-    def __init__(self, held: HeldOut, splitters: Outputs) -> None:
+    def __init__(self, held: HeldOut, splitters: Outputs, propose: bool = False) -> None:
         self.held = held
+        self.propose = propose
         #: The outputs of the members that split text. With none, the gold's segments are used.
         self.splitters = splitters
         #: A strategy whose segmentation all the others take too, if any.
@@ -46,7 +48,7 @@ class Segmentations:
             return _COMMON_WAY
         if name == "best" and member in self.splitters:
             return strategy
-        name = self.shared or name
+        name = (self.shared or name).removeprefix("robust-")
         return name if name in _OWN_WAYS else _COMMON_WAY
 
     def _make(self, way: str) -> Sequence[Sentence]:
@@ -54,16 +56,21 @@ class Segmentations:
             return [sentence.untagged() for sentence in self.held.gold]
         if way != AUTO:
             return self._fitted(way).sentences
-        ways = [_COMMON_WAY, *(f"best:{name}" for name in self.splitters), "stacking"]
+        alone = (f"best:{name}" for name in self.splitters)
+        ways = [_COMMON_WAY, *alone, "dawid-skene", "stacking"]
+        if self.propose and self._trial.can_propose:
+            ways.append(_WITH_PROPOSER)
         for each in ways:
             self._found[each] = self._found.get(each) or self._fitted(each).sentences
         tried = [self._found[each] for each in ways]
         attempts = [attempt(self.held, each, self.held.match(each)) for each in tried]
         chosen, picks = chosen_by_others(self.held, attempts)
-        self.like_auto = "stacking" if ways[mode(picks)] == "stacking" else _COMMON_WAY
+        self.like_auto = "stacking" if mode(picks) >= ways.index("stacking") else _COMMON_WAY
         return chosen.sentences
 
     def _fitted(self, way: str) -> FittedSegmentation:
+        if way == _WITH_PROPOSER:
+            return self._trial.with_proposer()
         if way.startswith("best:"):
             return self._trial.member(way.removeprefix("best:"))
         return fit_segmentation(self._trial, Plan(list(self.splitters), way))

@@ -91,7 +91,7 @@ def test_the_least_gold_is_enough_to_run(vote, strategy, past):
     assert vote(strategy, ["_" * members, "N" * members], past)[0] == "_"
 
 
-@pytest.mark.parametrize("strategy", ["stacking", "tagpair"])
+@pytest.mark.parametrize("strategy", ["stacking", "robust-stacking", "tagpair"])
 def test_a_tag_that_nobody_proposed(vote, strategy):
     past = ["NV=A", "NN=N", "VV=V", "AA=A"] * 150
     (segment,) = vote(strategy, ["NV"], past, True, explain=True)
