@@ -7,8 +7,9 @@ from ensemble.lazy import lazy_exports
 if TYPE_CHECKING:
     from ensemble.arabic.analyser import Analyser
     from ensemble.arabic.mada import MadaTagger
+    from ensemble.arabic.paradigms import Paradigms
 
-__all__ = ["Analyser", "MadaTagger"]
+__all__ = ["Analyser", "MadaTagger", "Paradigms"]
 
 KINDS = {
     "analyser": "ensemble.arabic.analyser:Analyser",
@@ -16,4 +17,6 @@ KINDS = {
     "paradigms": "ensemble.arabic.paradigms:Paradigms",
 }
 
-__getattr__ = lazy_exports(__name__, {"Analyser": "analyser", "MadaTagger": "mada"})
+__getattr__ = lazy_exports(
+    __name__, {"Analyser": "analyser", "MadaTagger": "mada", "Paradigms": "paradigms"}
+)

@@ -50,7 +50,6 @@ class Paradigms(Knowledge):
 
 def _inflections(form: str) -> dict[str, str]:
     """Forms that tell the parts of speech apart. The first four sum the word up."""
-    # After the preposition ل, the article loses its alif.
     bare = form.removeprefix(_ARTICLE)
     stem = bare.removesuffix("ة")
     is_imperfect = form.startswith(_PERSONS)
@@ -58,7 +57,7 @@ def _inflections(form: str) -> dict[str, str]:
         "article": bare if bare != form else _ARTICLE + form,
         "gender": form[:-1] if form.endswith("ة") else form + "ة",
         "pronoun": stem + ("ته" if stem != bare else "ه"),
-        "person": ("ت" if form[0] == "ي" else "ي") + (form[1:] if is_imperfect else form),
+        "person": ("ت" if form.startswith("ي") else "ي") + (form[1:] if is_imperfect else form),
         "plural": stem + "ات",
         "accusative": bare + "ا",
         "past": form[:-1] if form.endswith("ت") else form + "ت",

@@ -6,7 +6,7 @@ import numpy as np
 
 from ensemble.combiners.ballots import Flags, Floats, Ints
 
-_STEPS = 70
+_STEPS = 200
 
 
 def fit_ranker(
