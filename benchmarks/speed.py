@@ -100,6 +100,10 @@ def tag():
 
     # Over the rounds NLTK reads the text once, and each of ours reads it anew in every round.
     seconds = Counter()
+    commands = {name: ["-m", model(name)] for name in MODELS} | {"the embedded model": []}
+    for name in ("student", "arabic"):  # The scripts of those names train them.
+        if (path := WORK / f"{name}.ensemble").exists():
+            commands[f"`{name}`"] = ["-m", path]
     for turn in range(ROUNDS):
         with cpu_timer() as timer:
             for line in lines[turn::ROUNDS]:
@@ -109,8 +113,8 @@ def tag():
         with cpu_timer() as timer:
             deque(linear.tag_all(sentences), maxlen=0)
         seconds["Linear tagger, surface features, segmented text"] += timer.seconds / ROUNDS
-        for name in MODELS:
-            whole, _ = run("tag", source, "-m", model(name))
+        for name, options in commands.items():
+            whole, _ = run("tag", source, *options)
             seconds[f"`ensemble tag`, {name}, raw text to CoNLL-U"] += whole / ROUNDS
     speeds = {name: words / spent for name, spent in seconds.items()}
     peer = speeds["NLTK perceptron, segmented text"]
