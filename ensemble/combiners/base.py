@@ -69,7 +69,7 @@ class Strategy(Component, ABC):
         """For each vote, how often such a vote was right; 0 for an abstention."""
         votes = ballots.votes
         if not hasattr(self, "precisions_"):
-            return (votes != NONE).astype(np.float64)
+            return np.asarray(votes != NONE, np.float64)
         size = self.precisions_.shape[1]
         table = np.column_stack([self.precisions_, self.accuracies_, 0 * self.accuracies_])
         return np.asarray(table[np.arange(votes.shape[1]), np.minimum(votes, size)])

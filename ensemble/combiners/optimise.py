@@ -46,3 +46,13 @@ def fit_ranker(
         start = np.zeros(len(scale))
         found = minimize(objective, start, jac=True, method="L-BFGS-B", options=options)
     return np.asarray(found.x * scale, np.float32)
+
+
+def fit_logistic(features: Floats, outcomes: Flags) -> Floats:
+    """Logistic regression, as a choice between each row and a row of zeros."""
+    from scipy.sparse import csr_matrix
+
+    count, width = features.shape
+    design = csr_matrix(np.hstack([features, 0 * features]).reshape(-1, width), dtype=np.float32)
+    best = np.column_stack([outcomes, ~outcomes]).ravel()
+    return fit_ranker(design, np.full(count, 2), best, np.ones(count), np.ones(width))

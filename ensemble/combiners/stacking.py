@@ -5,9 +5,9 @@ from typing import Any, ClassVar, Self
 import numpy as np
 
 from ensemble.combiners.ballots import NONE, Ballots, Flags, Floats, Ints
-from ensemble.combiners.base import ScoringStrategy, softmax
+from ensemble.combiners.base import ScoringStrategy, Verdict, softmax
 from ensemble.combiners.evidence import Keys, Support, contexts, supports
-from ensemble.combiners.optimise import fit_ranker
+from ensemble.combiners.optimise import fit_logistic, fit_ranker
 from ensemble.taggers.engine.table import Table, shorten
 
 #: Rows that every member had right teach little, so only about so many are kept, and reweighted.
@@ -33,6 +33,8 @@ class Stacking(ScoringStrategy):
     support_weights_: Floats
     confusable_: Flags
     weights_: Table
+    #: Of the signs that a decision is right.
+    trust_: Floats
 
     def __init__(self, penalty: float = 100.0) -> None:
         self.penalty = penalty
@@ -92,7 +94,24 @@ class Stacking(ScoringStrategy):
         own[wanted] = parameters[len(support) :]
         self.support_weights_ = parameters[: len(support)]
         self.weights_ = Table().fill(keys, np.rint(own / _STEP).astype(np.int32))
+        verdict = super().decide(ballots)
+        signs = self._signs(ballots, verdict)[gold != NONE]
+        self.trust_ = fit_logistic(signs, (verdict.tags == gold)[gold != NONE])
         return self
+
+    def decide(self, ballots: Ballots) -> Verdict:
+        """Its own probabilities rank the surest decisions badly, so other signs join them."""
+        verdict = super().decide(ballots)
+        logits = (self._signs(ballots, verdict) * self.trust_).sum(axis=1)
+        return Verdict(verdict.tags, np.where(verdict.tags == NONE, 0, 1 / (1 + np.exp(-logits))))
+
+    def _signs(self, ballots: Ballots, verdict: Verdict) -> Floats:
+        assert ballots.counts is not None
+        chosen = np.arange(len(ballots)), verdict.tags
+        seen, total = ballots.counts[chosen], ballots.counts.sum(axis=1)
+        shares = verdict.strengths, self.backed(ballots, verdict.tags).strengths
+        odds = [np.log((share + 1e-4) / (1 + 1e-4 - share)) for share in shares]
+        return np.column_stack([*odds, np.log1p(seen), np.log1p(total - seen), np.ones(len(seen))])
 
     def probabilities(self, ballots: Ballots) -> Floats:
         support, context, _ = self._evidence(ballots)

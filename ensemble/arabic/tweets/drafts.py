@@ -61,7 +61,8 @@ class Drafter:
 
     def raw(self, text: str) -> list[Unit]:
         """The tokens that some step concerns. The rest of the text is shown as it is."""
-        units, done = [], 0
+        units: list[Unit] = []
+        done = 0
         for start, end, label in [*self._items(text), Item(len(text), len(text), HASH)]:
             for entity in _ENTITY.finditer(text, done, start) if "twitter" in self._steps else ():
                 units += self._plain_text(text, done, entity.start())

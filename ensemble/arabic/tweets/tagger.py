@@ -242,7 +242,7 @@ class TweetTagger(Tagger):
         return twin
 
     def missing(self) -> str | None:
-        english = self.english and self.english.missing()
+        english = self.english.missing() if self.english else None
         return self.tagger.missing() or (english and f"the English tagger: {english}")
 
     def close(self) -> None:
