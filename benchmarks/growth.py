@@ -58,5 +58,7 @@ if __name__ == "__main__":
     for shape, one_sentence in (("sentences", False), ("one sentence", True)):
         small, large = (measured(size, one_sentence) for size in (SEGMENTS, 10 * SEGMENTS))
         for name, (seconds, peak) in large.items():
-            rows.append([name, shape, seconds, seconds / small[name][0], peak, peak / small[name][1]])
+            rows.append(
+                [name, shape, seconds, seconds / small[name][0], peak, peak / small[name][1]]
+            )
     print_table(["Command", "200,000 segments as", "CPU s", "× a tenth", "MB", "× a tenth"], rows)

@@ -26,4 +26,4 @@ def test_the_configuration_trains_with_its_rules(folder, examples):
     rules = model.corrections_["mxl"].rules_
     assert isinstance(rules, RuleSet)
     assert len(rules) == 3
-    assert model.tag("بعد").votes["mxl"] == ("ADP",)
+    assert model.tag("بعد").segments[0].votes["mxl"] == "ADP"
