@@ -1,6 +1,6 @@
 """Coverage and precision of `ensemble agree`.
 
-python benchmarks/agreement.py model [dev] [MODEL]  a model, by default `arabic`, on raw PADT
+python benchmarks/agreement.py model [dev] [MODEL]  a model, by default `arabic`, on PADT
 python benchmarks/agreement.py outputs              the seven Arabic systems of CoNLL 2018
 """
 
@@ -43,7 +43,9 @@ def model(part="test", path=WORK / "arabic.ensemble"):
     for precision in (0.98, 0.99, 0.995):
         selections[f"`--min-precision {precision}`"] = Selection(min_precision=precision)
     selections["`--min-precision 0.99 --whole-sentences`"] = Selection(None, 0.99, True)
-    print_table(HEADER, measured(teachers, [each.raw() for each in gold], gold, selections))
+    for hide in (ensemble.Sentence.untagged, ensemble.Sentence.raw):
+        print("Raw sentences" if hide is ensemble.Sentence.raw else "Gold segments")
+        print_table(HEADER, measured(teachers, list(map(hide, gold)), gold, selections))
 
 
 def outputs():
