@@ -119,7 +119,7 @@ def _strings(values: object, name: str) -> tuple[str, ...]:
 def _token_list(tokens: list[str], tags: tuple[str | None, ...] | None) -> Sentence:
     if tags is not None and len(tags) != len(tokens):
         raise ValueError(f"{len(tokens)} tokens but {len(tags)} tags")
-    return Sentence.from_segments(tokens, tags)
+    return Sentence.from_segments(tokens, tags and [(tag or "").strip() or None for tag in tags])
 
 
 def _own_form(record: dict[str, Any], wanted: str) -> Sentence:

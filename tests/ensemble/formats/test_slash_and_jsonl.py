@@ -70,6 +70,11 @@ def test_lists_of_tokens_and_tags(parse):
     assert parse(line, tags="xpos")[0].tags == ("x", "y")
 
 
+def test_spaces_round_a_listed_tag_are_dropped(parse):
+    line = json.dumps({"tokens": ["a", "b", "c"], "tags": [" X ", " ", None]})
+    assert parse(line)[0].tags == ("X", None, None)
+
+
 def test_a_text_field_by_name(parse):
     line = '{"id": 1, "post": {"words": "نام الطفل"}}'
     assert parse(line, text_column="post.words") == [Sentence("نام الطفل")]
