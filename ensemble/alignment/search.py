@@ -4,6 +4,7 @@ from bisect import bisect_left
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import accumulate, groupby
 
+from rapidfuzz import process
 from rapidfuzz.distance import LCSseq, Levenshtein
 
 from ensemble.alignment.folding import PIECE, differ_in_script, letters
@@ -76,17 +77,27 @@ class OutputIndex:
         return same_letters and len(tokens) >= len(sentence.forms)
 
     def find_anywhere(self, sentence: Sentence) -> range | None:
-        """Like `find`, but a sentence too short to be sure of is taken where it first occurs."""
+        """Like `find`, but it tries harder, for a sentence that the output is meant to have."""
         if found := self.find(sentence):
             return found
         wanted = "".join(self._skeleton(piece) for piece in PIECE.findall(sentence.text))
-        at = self.text.find(wanted) if 0 < len(wanted) < _KEY_LETTERS else -1
+        if len(wanted) >= _KEY_LETTERS:
+            return self._nearest_sentence(wanted)
+        # One too short to be sure of is taken where it first occurs.
+        at = self.text.find(wanted) if wanted else -1
         while at >= 0:
             found = self._tokens(at, at + len(wanted))
             if (self.offsets[found.start], self.offsets[found.stop]) == (at, at + len(wanted)):
                 return found
             at = self.text.find(wanted, at + 1)
         return None
+
+    def _nearest_sentence(self, wanted: str) -> range | None:
+        """Restored letters can break every anchor of a short sentence, so all are compared."""
+        nearest = process.extractOne(
+            wanted, self.whole.keys(), scorer=Levenshtein.distance, score_cutoff=len(wanted) // 5
+        )
+        return self.whole[nearest[0]][0] if nearest else None
 
     def _guesses(self, wanted: str, parts: list[str]) -> list[int]:
         """Where the sentence would start, by each of several stretches of it, likeliest first."""

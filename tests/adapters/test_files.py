@@ -39,6 +39,15 @@ def test_several_files_and_a_part_of_a_sentence(tmp_path):
     assert member.fingerprint() != before
 
 
+def test_a_short_sentence_is_found_despite_restored_letters(tmp_path):
+    lines = "درس/NOUN ل/ADP الطالب/NOUN الجديد/ADJ\nنام/VERB الطفل/NOUN\n"
+    (tmp_path / "a").write_text(lines, encoding="utf-8")
+    member = FileTagger(tmp_path / "a")
+    assert member.tag("درس للطالب الجديد").tags == ("NOUN", "ADP", "NOUN", "ADJ")
+    with pytest.raises(MemberError, match="it is not in"):
+        member.tag("درس للمعلمة القديمة")
+
+
 def test_a_missing_or_malformed_file_is_never_an_abstention(tmp_path):
     model = Ensemble({"old": FileTagger(tmp_path / "a", format="slash")}, on_error="abstain")
     with pytest.raises(UnavailableError, match="put the tagger's output at"):
