@@ -19,6 +19,7 @@ STUDENT = WORK / "student.ensemble"
 def teach():
     command = [sys.executable, "-m", "ensemble", "bootstrap", DATA / "padt/train.conllu"]
     command += ["-m", MODEL, "--input", NEWS, "--unlabelled", NEWS, "--steps", "2"]
+    command += ["--min-precision", "0.95", "--words", "3000000"]
     subprocess.run([*command, "--dev", DATA / "padt/dev.conllu", "-o", STUDENT], check=True)
 
 

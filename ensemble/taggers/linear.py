@@ -20,7 +20,7 @@ from ensemble.taggers.engine.memory import Vocabulary, WordMemory
 from ensemble.taggers.engine.scores import UNIT
 from ensemble.taggers.engine.sentences import segment_weights, tagged
 from ensemble.taggers.engine.table import Table, shorten
-from ensemble.taggers.engine.training import SVM_SHARPNESS, Block, Loss
+from ensemble.taggers.engine.training import SVM_SHARPNESS, Block, Floats, Loss
 from ensemble.taggers.sources import description_keys, prepare_sources
 from ensemble.taggers.word_features import OFFSETS, FeatureSet, pair_features, word_features
 from ensemble.text import Scores, Sentence
@@ -87,7 +87,8 @@ class LinearTagger(Tagger):
         ]
         pairs = self._pairs(marks, rows, layout)
         labels = list(chain.from_iterable(map(self._labels, gold)))
-        cost, epochs = self._schedule(len(labels) - labels.count(None))
+        importance = segment_weights(gold)
+        cost, epochs = self._schedule(importance[[label is not None for label in labels]])
         self.labeller_ = Labeller(
             self.loss,
             self.direction,
@@ -97,7 +98,7 @@ class LinearTagger(Tagger):
             prune=self.prune,
             dropout=_DROPOUT,
             seed=self.seed,
-        ).fit([*blocks, *pairs], labels, layout, segment_weights(gold))
+        ).fit([*blocks, *pairs], labels, layout, importance)
         if self.rho:
             seen = np.unique(shorten(string_keys(words)[rows[[tag is not None for tag in labels]]]))
             self.seen_ = Table().fill(seen, np.ones((len(seen), 1), np.int8))
@@ -129,11 +130,15 @@ class LinearTagger(Tagger):
             names, matrix = _reduce(names, matrix)
         return tagged(sentences, tags, Scores(names, matrix), fine_tags)
 
-    def _schedule(self, examples: int) -> tuple[float, int]:
-        """The default cost and epochs. Each example counts for more in a smaller corpus."""
-        examples = max(examples, 1)
+    def _schedule(self, importance: Floats) -> tuple[float, int]:
+        """The default cost and epochs. Each example counts for more in a smaller corpus.
+
+        Agreed data, which weighs less than gold, must not make the gold count for less.
+        """
+        examples = max(len(importance), 1)
+        trusted = int((importance >= 1).sum()) or examples
         is_svm = self.loss == "svm" and self.direction != "whole-sequence"
-        cost = min(max(12 / sqrt(examples), 0.01 if is_svm else 0.05), 0.3)
+        cost = min(max(12 / sqrt(trusted), 0.01 if is_svm else 0.05), 0.3)
         return cost, min(max(200_000 // examples, 6), 60)
 
     def _labels(self, sentence: Sentence) -> Sequence[str | None]:
