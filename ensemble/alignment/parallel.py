@@ -56,13 +56,15 @@ def side_by_side(
         loss.report()
 
 
-def _faithfulness(sample: Sequence[Sentence]) -> tuple[bool, float, int, int]:
+def _faithfulness(sample: Sequence[Sentence]) -> tuple[bool, int, bool, int, int]:
     text = " ".join(sentence.text for sentence in sample)[:5000]
     words = text.split()
     in_script = sum(map(is_arabic, words)) > len(words) / 5
     glued = any(set(sentence.ends).intersection(sentence.starts) for sentence in sample)
     stated = any(line.startswith("# text") for sentence in sample for line in sentence.comments)
-    return in_script, glued + stated, len(set(text)), -len(words)
+    # The `# text` of a tagger that was given segments has spaces inside the tokens.
+    whole_tokens = stated and any(len(each.forms) > len(each.starts) for each in sample)
+    return in_script, glued + stated, whole_tokens, len(set(text)), -len(words)
 
 
 def _without_escapes(sentence: Sentence) -> Sentence:

@@ -81,23 +81,26 @@ class OutputIndex:
         if found := self.find(sentence):
             return found
         wanted = "".join(self._skeleton(piece) for piece in PIECE.findall(sentence.text))
-        if len(wanted) >= _KEY_LETTERS:
-            return self._nearest_sentence(wanted)
         # One too short to be sure of is taken where it first occurs.
-        at = self.text.find(wanted) if wanted else -1
+        at = self.text.find(wanted) if 0 < len(wanted) < _KEY_LETTERS else -1
         while at >= 0:
             found = self._tokens(at, at + len(wanted))
             if (self.offsets[found.start], self.offsets[found.stop]) == (at, at + len(wanted)):
                 return found
             at = self.text.find(wanted, at + 1)
-        return None
+        return self._respelled(sentence, wanted)
 
-    def _nearest_sentence(self, wanted: str) -> range | None:
-        """Restored letters can break every anchor of a short sentence, so all are compared."""
-        nearest = process.extractOne(
-            wanted, self.whole.keys(), scorer=Levenshtein.distance, score_cutoff=len(wanted) // 5
-        )
-        return self.whole[nearest[0]][0] if nearest else None
+    def _respelled(self, sentence: Sentence, wanted: str) -> range | None:
+        """Restored letters can break every anchor, so whole sentences are compared."""
+        keys, allowed = self.whole.keys(), max(len(wanted) // 5, 2)
+        near = process.extract(wanted, keys, scorer=Levenshtein.distance, score_cutoff=allowed)
+        for key, _, _ in near:
+            # In a very short sentence, a changed letter is more likely another word.
+            if len(wanted) >= _KEY_LETTERS or LCSseq.similarity(wanted, key) == len(wanted):
+                found = self.aligned(sentence, tokens := self.whole[key][0])
+                if found and found.forms and not found.inexact:
+                    return tokens
+        return None
 
     def _guesses(self, wanted: str, parts: list[str]) -> list[int]:
         """Where the sentence would start, by each of several stretches of it, likeliest first."""

@@ -40,12 +40,14 @@ def test_several_files_and_a_part_of_a_sentence(tmp_path):
 
 
 def test_a_short_sentence_is_found_despite_restored_letters(tmp_path):
-    lines = "درس/NOUN ل/ADP الطالب/NOUN الجديد/ADJ\nنام/VERB الطفل/NOUN\n"
-    (tmp_path / "a").write_text(lines, encoding="utf-8")
+    lines = ["درس/NOUN ل/ADP الطالب/NOUN الجديد/ADJ", "ل/ADP البيع/NOUN", "نام/VERB الطفل/NOUN"]
+    (tmp_path / "a").write_text("\n".join(lines), encoding="utf-8")
     member = FileTagger(tmp_path / "a")
     assert member.tag("درس للطالب الجديد").tags == ("NOUN", "ADP", "NOUN", "ADJ")
-    with pytest.raises(MemberError, match="it is not in"):
-        member.tag("درس للمعلمة القديمة")
+    assert member.tag("للبيع").tags == ("ADP", "NOUN")
+    for other in ("درس للمعلمة القديمة", "قام الطفل", "للبيت"):
+        with pytest.raises(MemberError, match="it is not in"):
+            member.tag(other)
 
 
 def test_a_missing_or_malformed_file_is_never_an_abstention(tmp_path):

@@ -1,5 +1,7 @@
 """`combine` on outputs that differ in everything but their text."""
 
+from dataclasses import replace
+
 import pytest
 
 from ensemble import Sentence, combine, evaluate, read
@@ -55,6 +57,16 @@ def test_what_one_output_drops_another_supplies(combined, order):
 def test_what_every_output_drops_stays_untagged(combined):
     (sentence,) = combined("نام/VERB أمس/ADV", "نام/VERB أمس/ADV", text=[Sentence("نام ☺ أمس")])
     assert (sentence.forms, sentence.tags) == (("نام", "☺", "أمس"), ("VERB", None, "ADV"))
+
+
+def test_the_text_is_not_taken_from_an_output_that_spaced_out_the_clitics(caplog):
+    tags, comments = ["ADP", "NOUN", "PRON"], ("# text = …",)
+    spaced = Sentence.from_segments(["ل", "البيت", "هٰذا"], tags)
+    whole = Sentence.from_tokens([("للبيت", ["ل", "البيت"]), ("هذا", ["هذا"])], tags)
+    outputs = {"spaced": spaced, "whole": whole}
+    [found] = combine({name: [replace(each, comments=comments)] for name, each in outputs.items()})
+    assert (found.text, list(found.tags)) == ("للبيت هذا", tags)
+    assert "leaves out" not in caplog.text
 
 
 def test_an_empty_output_abstains(combined, caplog):
