@@ -67,7 +67,8 @@ def prepared(members: Mapping[str, Tagger], context: TrainingContext) -> dict[st
         assert isinstance(segmenter, Tagger)
         ready[ADDED_SEGMENTER] = segmenter
     for member in ready.values():
-        member.prepare(context)
+        if member.trainable:
+            member.prepare(context)
     return ready
 
 

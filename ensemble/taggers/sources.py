@@ -1,5 +1,6 @@
 """How members use sources of knowledge."""
 
+import copy
 from collections.abc import Sequence
 from functools import partial
 
@@ -11,7 +12,7 @@ from ensemble.taggers.engine.keys import Keys, bag_keys, feature, name_key
 
 
 def prepare_sources(sources: Sequence[Knowledge], context: TrainingContext) -> list[Knowledge]:
-    """The sources, prepared. Members that ask for equal ones get the same object."""
+    """Prepared copies of the sources. Members that ask for equal ones get the same object."""
     return [context.shared(_key(source), partial(_prepared, source, context)) for source in sources]
 
 
@@ -20,8 +21,9 @@ def _key(source: Knowledge) -> str:
 
 
 def _prepared(source: Knowledge, context: TrainingContext) -> Knowledge:
-    source.prepare(context)
-    return source
+    twin = copy.copy(source)  # A model that is already trained may hold the source too.
+    twin.prepare(context)
+    return twin
 
 
 def description_keys(descriptions: Sequence[Sequence[Sequence[str]]]) -> list[Keys]:

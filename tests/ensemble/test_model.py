@@ -5,6 +5,7 @@ import pytest
 from ensemble import Ensemble, Sentence, Tagger, evaluate, load, read
 from ensemble.combiners.strategies import NAMES
 from ensemble.errors import ConfigError, InputError, MemberError, ModelError
+from ensemble.knowledge import Clusters
 from ensemble.storage import digest
 from ensemble.taggers import LinearTagger, Segmenter
 from ensemble.taggers.papers import MostFrequentTagger, MxlTagger
@@ -193,3 +194,13 @@ def test_a_failure_in_training_names_the_member(gold):
 
     with pytest.raises(MemberError, match="'frail' failed in training: ZeroDivisionError"):
         Ensemble({"frail": Frail()}).fit(toy_gold(5, 0))
+
+
+@pytest.mark.parametrize("trainable", [True, False])
+def test_a_models_member_joins_another_ensemble_unharmed(gold, examples, trainable):
+    first = Ensemble({"linear": LinearTagger([Clusters(sizes=[8])])}, rules=False, folds=2)
+    member = first.fit(gold, unlabelled=[examples / "text.txt"]).members_["linear"]
+    member.trainable = trainable
+    before = digest(member)
+    Ensemble({"old": member}, rules=False, folds=2).fit(gold)
+    assert digest(member) == before
