@@ -14,14 +14,17 @@ import subprocess
 import sys
 from collections import Counter, deque
 from itertools import chain
+from pathlib import Path
 
 from common import DATA, WORK, cpu_timer, print_table
 
 NEWS = DATA / "unlabelled/news.txt.xz"
 TRAIN = DATA / "padt/train.conllu"
+FAST, FAST_CORE = ["--preset", "fast"], Path(__file__).with_name("fast-core.toml")
 MODELS = {
-    "`fast`": (WORK / "fast.ensemble", []),
-    "`fast` with clusters": (WORK / "fast-news.ensemble", ["--unlabelled", NEWS]),
+    "`fast`": (WORK / "fast.ensemble", FAST),
+    "`fast` with clusters": (WORK / "fast-news.ensemble", [*FAST, "--unlabelled", NEWS]),
+    "`fast` without the analyser": (WORK / "fast-core.ensemble", ["-c", FAST_CORE]),
 }
 ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
 #: The slow peers tag only so many characters.
@@ -43,7 +46,7 @@ def run(*arguments):
 
 def train_fast(name):
     path, options = MODELS[name]
-    return run("train", TRAIN, "--preset", "fast", *options, "-o", path)
+    return run("train", TRAIN, *options, "-o", path)
 
 
 def model(name):
