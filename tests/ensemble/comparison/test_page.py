@@ -82,14 +82,21 @@ def test_users_text_stays_text(page):
 
 
 def test_arabic_reads_right_to_left_even_after_a_latin_word(page):
-    lefts = """cell => [...cell.childNodes].map(node => {
-        const range = document.createRange();
-        range.selectNode(node);
-        return range.getBoundingClientRect().left;
-    })"""
-    arabic, english = (listed(page).nth(at).locator(".context").evaluate(lefts) for at in (0, -1))
-    assert arabic[0] > arabic[1] > arabic[2]
-    assert english[0] < english[1]
+    # Where a line wraps depends on the fonts, so the text is measured on one line.
+    lefts = """cell => {
+        cell.style.whiteSpace = "nowrap";
+        return [...cell.childNodes].map(node => {
+            const range = document.createRange();
+            range.selectNode(node);
+            return range.getBoundingClientRect().left;
+        });
+    }"""
+    arabic, english = (listed(page).nth(at).locator(".context") for at in (0, -1))
+    assert arabic.text_content().startswith("BBC ")
+    before, word, after = arabic.evaluate(lefts)
+    assert before > word > after
+    before, word, *_ = english.evaluate(lefts)
+    assert before < word
 
 
 def test_filters(page, report):
