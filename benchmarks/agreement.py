@@ -13,7 +13,7 @@ from ensemble.agreement.report import score
 from ensemble.agreement.selection import Selection
 from ensemble.agreement.teachers import FileTeachers, ModelTeachers, rows_of
 from ensemble.agreement.windows import Windows
-from ensemble.outputs import fit_outputs, openers_of, plan_for
+from ensemble.pipeline.combine import fit_outputs, openers_of, plan_for
 
 HEADER = ("Selection", "Words kept, %", "Of those right, %")
 

@@ -14,9 +14,9 @@ from common import DATA, print_table
 import ensemble
 from ensemble.arabic.embedded import PATH
 from ensemble.arabic.embedded_training import RECIPE, varied
-from ensemble.corpus import join_clitics
 from ensemble.evaluation import paired_test
-from ensemble.member import TrainingContext
+from ensemble.members.base import TrainingContext
+from ensemble.text.clitics import join_clitics
 
 FOLDS = 5
 

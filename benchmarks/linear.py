@@ -14,11 +14,11 @@ from common import DATA, cpu_timer, official_scores, print_table
 from speed import MODELS, model
 
 import ensemble
-from ensemble.arabic.analyser import Analyser
+from ensemble.arabic.analyser.source import Analyser
 from ensemble.formats import render
 from ensemble.knowledge.clusters import Clusters
 from ensemble.knowledge.gazetteer import Gazetteer
-from ensemble.member import TrainingContext
+from ensemble.members.base import TrainingContext
 from ensemble.taggers import LinearTagger
 
 NEWS = [DATA / "unlabelled/news.txt.xz"]

@@ -12,10 +12,10 @@ from common import DATA, WORK, cpu_timer, print_table
 
 import ensemble
 from ensemble.arabic.tweets import group_of
-from ensemble.configuration import preset
 from ensemble.evaluation import evaluate
-from ensemble.member import TrainingContext
-from ensemble.training import train
+from ensemble.members.base import TrainingContext
+from ensemble.pipeline.configuration import preset
+from ensemble.pipeline.train import train
 
 FOLDS = (1, 2, 3, 4, 5)
 UNLABELLED = [DATA / "unlabelled" / f"tweets-{name}.txt.xz" for name in ("raw", "cleaned")]

@@ -20,10 +20,10 @@ from common import DATA, WORK, print_table
 from tweets import FOLDS, UNLABELLED, folds
 
 import ensemble
-from ensemble.arabic.spelling import is_arabic, plain
 from ensemble.arabic.tweets import TweetTagger, group_of
 from ensemble.arabic.tweets.tagger import STEPS
 from ensemble.evaluation import evaluate, paired_test
+from ensemble.text.spelling import is_arabic, plain
 
 PADT, NEWS = DATA / "padt" / "train.conllu", DATA / "unlabelled" / "news.txt.xz"
 TEACHERS = WORK / "arabic.ensemble"

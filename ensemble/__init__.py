@@ -2,30 +2,31 @@
 
 from typing import TYPE_CHECKING
 
-from ensemble.lazy import lazy_exports
+from ensemble.core.lazy import lazy_exports
 
 if TYPE_CHECKING:
-    from ensemble.agreement.agreeing import agree
-    from ensemble.agreement.bootstrapping import bootstrap
+    from ensemble.agreement.agree import agree
+    from ensemble.agreement.bootstrap import bootstrap
     from ensemble.arabic.embedded import default_model
+    from ensemble.combiners.correction import Correction
     from ensemble.comparison import compare
-    from ensemble.configuration import load_config, preset
-    from ensemble.conformance import check_tagger
-    from ensemble.correction import Correction
     from ensemble.errors import EnsembleError
     from ensemble.evaluation import evaluate
     from ensemble.formats import read, write
-    from ensemble.member import Tagger
-    from ensemble.model import Ensemble
-    from ensemble.outputs import combine
-    from ensemble.storage import load
+    from ensemble.members.base import Tagger, load
+    from ensemble.members.conformance import check_tagger
+    from ensemble.members.wrappers import Frozen
+    from ensemble.pipeline.combine import combine
+    from ensemble.pipeline.configuration import load_config, preset
+    from ensemble.pipeline.ensemble import Ensemble
+    from ensemble.pipeline.train import train
     from ensemble.text import Scores, Segment, Sentence, Token
-    from ensemble.training import train
 
 __all__ = [
     "Correction",
     "Ensemble",
     "EnsembleError",
+    "Frozen",
     "Scores",
     "Segment",
     "Sentence",
@@ -47,33 +48,35 @@ __all__ = [
 ]
 
 KINDS = {
-    "correction": "ensemble.correction:Correction",
-    "ensemble": "ensemble.model:Ensemble",
+    "correction": "ensemble.combiners.correction:Correction",
+    "ensemble": "ensemble.pipeline.ensemble:Ensemble",
+    "frozen": "ensemble.members.wrappers:Frozen",
 }
 
-__getattr__ = lazy_exports(
+__getattr__, __dir__ = lazy_exports(
     __name__,
     {
-        "Correction": "correction",
-        "Ensemble": "model",
+        "Correction": "combiners.correction",
+        "Ensemble": "pipeline.ensemble",
         "EnsembleError": "errors",
+        "Frozen": "members.wrappers",
         "Scores": "text",
         "Segment": "text",
         "Sentence": "text",
-        "Tagger": "member",
+        "Tagger": "members.base",
         "Token": "text",
-        "agree": "agreement.agreeing",
-        "bootstrap": "agreement.bootstrapping",
-        "check_tagger": "conformance",
-        "combine": "outputs",
+        "agree": "agreement.agree",
+        "bootstrap": "agreement.bootstrap",
+        "check_tagger": "members.conformance",
+        "combine": "pipeline.combine",
         "compare": "comparison",
         "default_model": "arabic.embedded",
         "evaluate": "evaluation",
-        "load": "storage",
-        "load_config": "configuration",
-        "preset": "configuration",
+        "load": "members.base",
+        "load_config": "pipeline.configuration",
+        "preset": "pipeline.configuration",
         "read": "formats",
-        "train": "training",
+        "train": "pipeline.train",
         "write": "formats",
     },
 )

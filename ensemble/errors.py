@@ -1,5 +1,20 @@
 """The errors that the framework raises. Each message is written for the user."""
 
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+__all__ = [
+    "AlignmentError",
+    "ConfigError",
+    "EnsembleError",
+    "InputError",
+    "LimitError",
+    "MemberError",
+    "ModelError",
+    "TagsetError",
+    "UnavailableError",
+]
+
 
 class EnsembleError(Exception):
     """Base of every error that the framework raises on purpose."""
@@ -48,3 +63,11 @@ class MemberError(EnsembleError, RuntimeError):
 
 class UnavailableError(EnsembleError, RuntimeError):
     """An extra, tool or model is missing. The message gives the step that fixes it."""
+
+
+def unknown_name(what: str, name: object, valid: Iterable[str]) -> str:
+    """The message for a name that is not among the valid ones."""
+    names = sorted(valid)
+    close = get_close_matches(str(name), names, n=1)
+    hint = f" (did you mean {close[0]!r}?)" if close else ""
+    return f"unknown {what} {name!r}{hint}; choose from: {', '.join(names)}"

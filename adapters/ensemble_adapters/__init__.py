@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from ensemble.lazy import lazy_exports
+from ensemble.core.lazy import lazy_exports
 
 if TYPE_CHECKING:
     from ensemble_adapters.amira import AmiraTagger
@@ -39,7 +39,7 @@ __all__ = [
     "UDPipeTagger",
 ]
 
-__getattr__ = lazy_exports(
+__getattr__, __dir__ = lazy_exports(
     __name__,
     {
         "AmiraTagger": "amira",

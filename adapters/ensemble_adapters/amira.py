@@ -8,7 +8,7 @@ from pathlib import Path
 
 from ensemble.text import Sentence
 from ensemble_adapters.base import Adapter, FilePath, absent_file, require_positive
-from ensemble_adapters.pieces import Split, regroup, tag_text
+from ensemble_adapters.batching import Split, regroup, tag_text
 from ensemble_adapters.process import TIMEOUT, Process, absent_program, argument_list
 from ensemble_adapters.readers import amira
 from ensemble_adapters.readers.common import numbered, reading_answer

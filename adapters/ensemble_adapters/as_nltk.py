@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from nltk.tag.api import TaggerI
 
-from ensemble.member import Tagger
+from ensemble.members.base import Tagger
 from ensemble.text import Sentence
 
 

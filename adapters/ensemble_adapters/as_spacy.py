@@ -10,7 +10,7 @@ from spacy.tokens import Token
 from spacy.util import minibatch
 
 from ensemble.errors import ModelError
-from ensemble.member import Tagger
+from ensemble.members.base import Tagger
 from ensemble.text import Sentence
 
 _SAVED = "model.ensemble"
@@ -31,7 +31,7 @@ class SpacyComponent:
     @property
     def tagger(self) -> Tagger:
         if self._tagger is None:
-            from ensemble.storage import load
+            from ensemble.members.base import load
 
             if self.model is None:
                 raise ModelError("set the component's `tagger`, or give `model` in its config")

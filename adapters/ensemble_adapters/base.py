@@ -9,9 +9,9 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any, ClassVar, TypeVar, cast
 
+from ensemble.core.lazy import install_step
 from ensemble.errors import ConfigError, EnsembleError, MemberError, UnavailableError
-from ensemble.lazy import install_step
-from ensemble.member import Tagger
+from ensemble.members.base import Tagger
 from ensemble.text import Sentence
 
 T = TypeVar("T")

@@ -7,11 +7,10 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any, Literal
 
-from ensemble.errors import ConfigError
-from ensemble.registry import unknown_name
+from ensemble.errors import ConfigError, unknown_name
 from ensemble.text import Sentence
 from ensemble_adapters.base import Adapter, FilePath, absent_file
-from ensemble_adapters.pieces import Split, tag_text
+from ensemble_adapters.batching import Split, tag_text
 from ensemble_adapters.readers.common import analysed
 
 # For each method: its component in the catalogue, its default model, and its data package.
@@ -107,7 +106,7 @@ class CamelTagger(Adapter):
         return tag_text(sentences, self._tag)
 
     def _tag(self, texts: list[str]) -> Iterator[list[Split]]:
-        from ensemble.tokeniser import tokenise
+        from ensemble.text.tokeniser import tokenise
 
         disambiguator = self._live("disambiguator", self._load)
         # CAMeL's own tokeniser cuts numbers such as 3.5 in three.

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Sequence
 
 from ensemble.text import Sentence
 from ensemble_adapters.base import Adapter
+from ensemble_adapters.batching import Split, Word, by_kind, regroup, tag_text, tag_words, words_of
 from ensemble_adapters.client import Client, requests
-from ensemble_adapters.pieces import Split, Word, by_kind, regroup, tag_text, tag_words, words_of
 from ensemble_adapters.process import TIMEOUT
 from ensemble_adapters.readers import corenlp
 from ensemble_adapters.readers.common import numbered, reading_answer

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 
 from ensemble.text import Sentence
 from ensemble_adapters.base import Adapter, FilePath, absent_file, require_positive
-from ensemble_adapters.pieces import Split, tag_text
+from ensemble_adapters.batching import Split, tag_text
 from ensemble_adapters.process import JAVA_STEP, TIMEOUT, Process, absent_program, argument_list
 from ensemble_adapters.readers import farasa
 from ensemble_adapters.readers.common import reading_answer

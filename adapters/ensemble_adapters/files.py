@@ -6,9 +6,9 @@ from functools import cache, partial
 from os import PathLike
 from typing import Any, NamedTuple
 
-from ensemble.alignment.folding import differ_in_script
-from ensemble.alignment.given import segments_as_text
+from ensemble.alignment.projection import segments_as_text
 from ensemble.alignment.search import OutputIndex
+from ensemble.alignment.skeleton import differ_in_script
 from ensemble.alignment.stream import sample_words
 from ensemble.errors import InputError, MemberError, UnavailableError
 from ensemble.formats import read

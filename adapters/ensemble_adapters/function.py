@@ -13,7 +13,7 @@ from typing import Any
 from ensemble.errors import ConfigError, MemberError, ModelError
 from ensemble.text import Sentence
 from ensemble_adapters.base import Adapter, FilePath, require_positive
-from ensemble_adapters.pieces import MAX_WORDS, Split, Word, splits, tag_text, tag_words
+from ensemble_adapters.batching import MAX_WORDS, Split, Word, splits, tag_text, tag_words
 from ensemble_adapters.spellings import Spelling, speller
 
 

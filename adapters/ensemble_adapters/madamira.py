@@ -4,12 +4,11 @@ from collections.abc import Iterator, Sequence
 from html import escape
 from typing import Literal
 
-from ensemble.errors import ConfigError, MemberError
-from ensemble.registry import unknown_name
+from ensemble.errors import ConfigError, MemberError, unknown_name
 from ensemble.text import Sentence
 from ensemble_adapters.base import Adapter
+from ensemble_adapters.batching import Split, tag_text
 from ensemble_adapters.client import Client, requests
-from ensemble_adapters.pieces import Split, tag_text
 from ensemble_adapters.process import TIMEOUT
 from ensemble_adapters.readers import madamira_xml
 from ensemble_adapters.readers.common import numbered, reading_answer

@@ -4,12 +4,11 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any, Literal, Self
 
-from ensemble.errors import ConfigError
-from ensemble.registry import unknown_name
+from ensemble.errors import ConfigError, unknown_name
 from ensemble.text import Sentence
 from ensemble_adapters.base import Adapter, absent_library, require_positive
+from ensemble_adapters.batching import Word, tag_words, training_pieces
 from ensemble_adapters.nltk_methods import METHODS, Crf, Method
-from ensemble_adapters.pieces import Word, tag_words, training_pieces
 from ensemble_adapters.spellings import plain_word
 
 

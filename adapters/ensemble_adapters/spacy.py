@@ -10,7 +10,7 @@ from typing import Any
 from ensemble.errors import ConfigError, ModelError
 from ensemble.text import Sentence
 from ensemble_adapters.base import Adapter, FilePath, absent_file, require_positive
-from ensemble_adapters.pieces import Split, Word, by_kind, tag_text, tag_words
+from ensemble_adapters.batching import Split, Word, by_kind, tag_text, tag_words
 from ensemble_adapters.spellings import Spelling, speller
 
 

@@ -5,10 +5,9 @@ from collections.abc import Callable
 from functools import partial
 from typing import Literal
 
-from ensemble.arabic.spelling import INTERCHANGEABLE, bare_alif, plain, to_buckwalter
-from ensemble.errors import ConfigError
+from ensemble.errors import ConfigError, unknown_name
 from ensemble.formats.decoding import check_encoding
-from ensemble.registry import unknown_name
+from ensemble.text.spelling import INTERCHANGEABLE, bare_alif, plain, to_buckwalter
 
 Spelling = Literal["as-is", "plain", "atb", "buckwalter"]
 Speller = Callable[[str], str]

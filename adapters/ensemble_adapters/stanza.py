@@ -10,9 +10,9 @@ from typing import Any, Self
 from ensemble.errors import ConfigError
 from ensemble.text import Sentence
 from ensemble_adapters.base import Adapter, FilePath, require_positive
-from ensemble_adapters.pieces import Split, Word, by_kind, tag_text, tag_words
+from ensemble_adapters.batching import Split, Word, by_kind, tag_text, tag_words
+from ensemble_adapters.child_training import trained_by
 from ensemble_adapters.spellings import Spelling, speller
-from ensemble_adapters.training import trained_by
 
 _PROCESSORS = ("tokenize", "mwt", "pos")
 _RESOURCES = ("pretrain", "forward_charlm", "backward_charlm")

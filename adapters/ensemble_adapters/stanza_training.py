@@ -4,7 +4,7 @@ import math
 from pathlib import Path
 from typing import Any
 
-from ensemble_adapters.training import as_child
+from ensemble_adapters.child_training import as_child
 
 _SHARED = {"lang": "xx", "shorthand": "xx_own", "save_dir": "."}
 _POS_BATCH = 16

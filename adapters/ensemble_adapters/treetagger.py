@@ -8,7 +8,7 @@ from itertools import islice
 from ensemble.errors import MemberError
 from ensemble.text import Sentence
 from ensemble_adapters.base import Adapter, FilePath, absent_file, require_positive
-from ensemble_adapters.pieces import Word, tag_words
+from ensemble_adapters.batching import Word, tag_words
 from ensemble_adapters.process import TIMEOUT, Process, absent_program, argument_list
 from ensemble_adapters.readers.common import numbered, reading_answer, tabbed_word
 from ensemble_adapters.spellings import Spelling, speller

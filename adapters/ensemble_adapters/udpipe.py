@@ -10,9 +10,9 @@ from typing import Any, Self
 from ensemble.errors import MemberError, ModelError
 from ensemble.text import Sentence
 from ensemble_adapters.base import Adapter, FilePath, absent_file, require_positive
-from ensemble_adapters.pieces import MAX_WORDS, Split, Word, by_kind, tag_text, tag_words
+from ensemble_adapters.batching import MAX_WORDS, Split, Word, by_kind, tag_text, tag_words
+from ensemble_adapters.child_training import as_child, trained_by
 from ensemble_adapters.spellings import Spelling, speller
-from ensemble_adapters.training import as_child, trained_by
 
 _TRAINED = "model.udpipe"
 _TAGS_ONLY = ";".join(

@@ -2,15 +2,12 @@
 
 from dataclasses import replace
 from itertools import compress
-from typing import TypeVar
 
 import regex
 
-from ensemble.arabic.spelling import is_arabic
 from ensemble.formats.layout import text_in
 from ensemble.text import Sentence
-
-T = TypeVar("T")
+from ensemble.text.spelling import is_arabic
 
 # Punctuation and numbers belong to Arabic text as much as to any other.
 _LETTER_OR_EMOJI = regex.compile(r"[\p{L}\p{Extended_Pictographic}\p{Regional_Indicator}]")
@@ -47,18 +44,15 @@ def without_foreign(sentence: Sentence) -> Sentence:
         stays for stays, size in zip(staying, sentence.sizes, strict=True) for _ in range(size)
     ]
 
-    def cut(column: tuple[T, ...]) -> tuple[T, ...]:
-        return tuple(compress(column, segments))
-
-    return replace(
+    kept = list(compress(range(len(segments)), segments))
+    shape = replace(
         sentence,
         text="".join(pieces),
         starts=tuple(starts),
         ends=tuple(ends),
         sizes=tuple(compress(sentence.sizes, staying)),
-        forms=cut(sentence.forms),
-        tags=cut(sentence.tags),
-        own_tags=sentence.own_tags and cut(sentence.own_tags),
-        confidences=sentence.confidences and cut(sentence.confidences),
+        forms=tuple(compress(sentence.forms, segments)),
+        tags=(None,) * len(kept),
         comments=tuple(line for line in sentence.comments if text_in(line) is None),
     )
+    return shape.annotated_from([(sentence, index) for index in kept])

@@ -8,9 +8,9 @@ from functools import partial
 from ensemble.agreement.selection import Selection
 from ensemble.agreement.teachers import ensemble_in, with_ensemble
 from ensemble.errors import ConfigError
-from ensemble.folds import fitted, in_parallel, usable_by
-from ensemble.member import Tagger
-from ensemble.model import Ensemble
+from ensemble.fitting.folds import fitted, in_parallel, usable_by
+from ensemble.members.base import Tagger
+from ensemble.pipeline.ensemble import Ensemble
 from ensemble.text import Sentence
 
 #: A weight of 1 is the sign of gold, which may be held out to calibrate a model.

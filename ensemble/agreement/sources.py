@@ -10,11 +10,11 @@ from ensemble.agreement.report import Report, score
 from ensemble.agreement.selection import Choice, Selection
 from ensemble.agreement.teachers import FileTeachers, ModelTeachers, Row, Teachers, rows_of
 from ensemble.agreement.windows import Windows
-from ensemble.combiners.fitting import Plan, fit_with_gold
-from ensemble.combiners.held_out import HeldOut
-from ensemble.combiners.strategies import AUTO
-from ensemble.member import Tagger
-from ensemble.outputs import Opener, fit_outputs, held_out_outputs
+from ensemble.combiners.strategies.names import AUTO
+from ensemble.fitting.combination import Plan, fit_with_gold
+from ensemble.fitting.held_out import HeldOut
+from ensemble.members.base import Tagger
+from ensemble.pipeline.combine import Opener, fit_outputs, held_out_outputs
 from ensemble.text import Sentence
 
 logger = logging.getLogger(__name__)

@@ -7,12 +7,12 @@ from itertools import chain
 from typing import Any, Protocol
 
 from ensemble.combiners.ballots import NONE, Ballots
-from ensemble.combiners.fitting import Combination
-from ensemble.combiners.tag_choice import Outputs, TagChoice, tagged
+from ensemble.combiners.tags import Outputs, TagChoice, tagged
 from ensemble.errors import ConfigError
-from ensemble.member import Tagger
-from ensemble.model import Ensemble
-from ensemble.outputs import decide
+from ensemble.fitting.combination import Combination
+from ensemble.members.base import Tagger
+from ensemble.pipeline.combine import decide
+from ensemble.pipeline.ensemble import Ensemble
 from ensemble.text import Sentence
 
 #: Each output's version of one sentence.

@@ -7,8 +7,8 @@ from contextlib import closing
 from typing import Generic, NamedTuple, TypeVar
 
 from ensemble.agreement.teachers import Row
-from ensemble.arabic.spelling import plain
 from ensemble.text import Sentence
+from ensemble.text.spelling import plain
 
 Item = TypeVar("Item", Sentence, Row)
 

@@ -7,8 +7,8 @@ from itertools import accumulate, groupby
 from rapidfuzz import process
 from rapidfuzz.distance import LCSseq, Levenshtein
 
-from ensemble.alignment.folding import PIECE, differ_in_script, letters
-from ensemble.alignment.placing import as_placed, assemble
+from ensemble.alignment.offsets import as_placed, assemble
+from ensemble.alignment.skeleton import PIECE, differ_in_script, letters
 from ensemble.alignment.stream import align_units, sample_words
 from ensemble.errors import AlignmentError
 from ensemble.text import Sentence, batches

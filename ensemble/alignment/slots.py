@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 from rapidfuzz.distance import Levenshtein
 
-from ensemble.alignment.folding import fold, fold_segment, letters
-from ensemble.arabic.stems import NEVER_STEMS
+from ensemble.alignment.skeleton import fold, fold_segment, letters
 from ensemble.text import Sentence
+from ensemble.text.clitics import NEVER_STEMS
 
 Span = tuple[int, int]
 

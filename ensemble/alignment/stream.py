@@ -6,7 +6,6 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import chain, islice
 
-from ensemble.alignment.folding import PIECE, differ_in_script, fold, fold_segment
 from ensemble.alignment.matching import (
     Fit,
     Link,
@@ -17,7 +16,8 @@ from ensemble.alignment.matching import (
     Word,
     count_words,
 )
-from ensemble.alignment.placing import Placed, as_placed, assemble, flag_invented, place
+from ensemble.alignment.offsets import Placed, as_placed, assemble, flag_invented, place
+from ensemble.alignment.skeleton import PIECE, differ_in_script, fold, fold_segment
 from ensemble.errors import AlignmentError, InputError
 from ensemble.text import Sentence
 

@@ -2,21 +2,22 @@
 
 from typing import TYPE_CHECKING
 
-from ensemble.lazy import lazy_exports
+from ensemble.core.lazy import lazy_exports
 
 if TYPE_CHECKING:
-    from ensemble.arabic.analyser import Analyser
-    from ensemble.arabic.mada import MadaTagger
+    from ensemble.arabic.analyser.source import Analyser
+    from ensemble.arabic.mada.tagger import MadaTagger
     from ensemble.arabic.paradigms import Paradigms
 
 __all__ = ["Analyser", "MadaTagger", "Paradigms"]
 
 KINDS = {
-    "analyser": "ensemble.arabic.analyser:Analyser",
-    "mada": "ensemble.arabic.mada:MadaTagger",
+    "analyser": "ensemble.arabic.analyser.source:Analyser",
+    "mada": "ensemble.arabic.mada.tagger:MadaTagger",
     "paradigms": "ensemble.arabic.paradigms:Paradigms",
+    "rule-segmenter": "ensemble.arabic.rule_segmenter:RuleSegmenter",
 }
 
-__getattr__ = lazy_exports(
-    __name__, {"Analyser": "analyser", "MadaTagger": "mada", "Paradigms": "paradigms"}
+__getattr__, __dir__ = lazy_exports(
+    __name__, {"Analyser": "analyser.source", "MadaTagger": "mada.tagger", "Paradigms": "paradigms"}
 )

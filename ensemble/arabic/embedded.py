@@ -2,8 +2,7 @@
 
 from pathlib import Path
 
-from ensemble.member import Tagger
-from ensemble.storage import load
+from ensemble.members.base import Tagger, load
 
 PATH = Path(__file__).with_name("embedded.ensemble")
 

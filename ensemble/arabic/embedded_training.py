@@ -8,14 +8,14 @@ from os import PathLike
 from random import Random
 
 from ensemble.arabic.embedded import PATH
-from ensemble.arabic.spelling import bare_alif, to_buckwalter
 from ensemble.chunking import gold_chunks
-from ensemble.configuration import load_config
-from ensemble.corpus import join_clitics
 from ensemble.formats import read
-from ensemble.member import Tagger
+from ensemble.members.base import Tagger
+from ensemble.pipeline.configuration import load_config
+from ensemble.pipeline.train import train
 from ensemble.text import Sentence
-from ensemble.training import train
+from ensemble.text.clitics import join_clitics
+from ensemble.text.spelling import bare_alif, to_buckwalter
 
 RECIPE = PATH.with_suffix(".toml")
 

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from ensemble.knowledge.base import Knowledge
 from ensemble.knowledge.counts import Counts
-from ensemble.member import TrainingContext
-from ensemble.taggers.sources import prepare_sources
+from ensemble.knowledge.sources import prepare_sources
+from ensemble.members.base import TrainingContext
 
 _ARTICLE = "ال"
 _PROCLITICS = ("و", "ب", "ل", _ARTICLE)

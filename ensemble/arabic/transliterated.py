@@ -4,9 +4,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import accumulate, pairwise
 
-from ensemble.arabic.spelling import from_buckwalter, to_buckwalter
-from ensemble.member import Tagger
+from ensemble.members.base import Tagger
 from ensemble.text import Sentence
+from ensemble.text.spelling import from_buckwalter, to_buckwalter
 
 
 def tag_buckwalter(tagger: Tagger, sentences: Sequence[Sentence]) -> Iterator[Sentence]:

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from ensemble.lazy import lazy_exports
+from ensemble.core.lazy import lazy_exports
 
 if TYPE_CHECKING:
     from ensemble.chunking.chunker import Chunker
@@ -17,7 +17,7 @@ KINDS = {
     "voting-chunker": "ensemble.chunking.voting:VotingChunker",
 }
 
-__getattr__ = lazy_exports(
+__getattr__, __dir__ = lazy_exports(
     __name__,
     {
         "Chunker": "chunker",

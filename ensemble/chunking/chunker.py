@@ -7,12 +7,11 @@ from typing import Self, get_args
 from ensemble.chunking.features import chunk_features
 from ensemble.chunking.labels import Scheme, Span, legal_pairs, to_labels, to_spans
 from ensemble.chunking.trees import gold_chunks
-from ensemble.component import Component
-from ensemble.errors import ConfigError, InputError
-from ensemble.registry import unknown_name
-from ensemble.taggers.engine.labeller import Direction, Labeller
-from ensemble.taggers.engine.sentences import segment_weights
-from ensemble.taggers.engine.training import Loss
+from ensemble.core.component import Component
+from ensemble.errors import ConfigError, InputError, unknown_name
+from ensemble.learning.labeller import Direction, Labeller
+from ensemble.learning.sentences import segment_weights
+from ensemble.learning.weights import Loss
 from ensemble.text import Sentence, batches, split_like
 
 

@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ensemble.arabic.spelling import plain
-from ensemble.taggers.engine.keys import Keys, Layout, Letters, feature, string_keys
-from ensemble.taggers.engine.memory import Vocabulary
-from ensemble.taggers.engine.training import Block
-from ensemble.taggers.word_features import shape
+from ensemble.learning.keys import Keys, Layout, Letters, feature, string_keys
+from ensemble.learning.weights import Block
+from ensemble.learning.word_cache import Vocabulary
+from ensemble.learning.word_features import shape
 from ensemble.text import Sentence
+from ensemble.text.spelling import plain
 
 _WINDOW = (-2, -1, 0, 1, 2)
 _TAG_GROUPS = (

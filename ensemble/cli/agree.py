@@ -81,9 +81,9 @@ def command(
     if disagreements and (disagreements.resolve() == (output or Path("-")).resolve()):
         raise typer.BadParameter("the disagreements need a file of their own")
     selection = selecting.selection()
-    from ensemble.agreement.doubts import Export
-    from ensemble.agreement.labelling import Collector, Labelling, RenderedLabelling
+    from ensemble.agreement.disagreements import Export
     from ensemble.agreement.sources import from_model, from_outputs
+    from ensemble.agreement.stream import Collector, Labelling, RenderedLabelling
     from ensemble.agreement.windows import Windows
 
     run = scaling.run(context, outputs or [source], output, to, reading.tags)

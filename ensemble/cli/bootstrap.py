@@ -98,7 +98,7 @@ def command(
     if model and (preset or config):
         raise typer.BadParameter("the teachers are -m MODEL, --preset NAME or -c CONFIG, not two")
     selecting.selection()
-    from ensemble.agreement.bootstrapping import bootstrap
+    from ensemble.agreement.bootstrap import bootstrap
     from ensemble.formats import write
 
     for target in (output, save_agreed):

@@ -15,8 +15,8 @@ from ensemble.cli.scaling import Scaling
 if TYPE_CHECKING:
     from collections.abc import Iterator, Mapping
 
-    from ensemble.combiners.fitting import Combination, Plan
-    from ensemble.outputs import Opener
+    from ensemble.fitting.combination import Combination, Plan
+    from ensemble.pipeline.combine import Opener
     from ensemble.text import Sentence
 
 
@@ -50,8 +50,8 @@ class Combining:
     no_rules: Annotated[bool, typer.Option("--no-rules", help="Learn no correction rules.")] = False
 
     def plan(self, names: list[str], reading: Reading) -> "Plan":
-        from ensemble.correction import Correction
-        from ensemble.outputs import plan_for
+        from ensemble.combiners.correction import Correction
+        from ensemble.pipeline.combine import plan_for
 
         rules = None if self.no_rules else Correction(file=self.rules)
         tagset = self.tagset or ("upos" if reading.tags == "upos" else None)
@@ -65,7 +65,7 @@ class Combining:
     def fit(
         self, openers: "Mapping[str, Opener]", gold: list[Path] | None, reading: Reading
     ) -> "tuple[Combination, Iterator[dict[str, list[Sentence]]]]":
-        from ensemble.outputs import fit_outputs
+        from ensemble.pipeline.combine import fit_outputs
 
         plan = self.plan(list(openers), reading)
         sentences = common.read_gold(gold, by_content(reading)) if gold else None
@@ -116,7 +116,7 @@ def command(
 def _combined(
     combination: "Combination", explain: bool, chunks: bool, batch: "dict[str, list[Sentence]]"
 ) -> "list[Sentence]":
-    from ensemble.outputs import decide
+    from ensemble.pipeline.combine import decide
 
     sentences = decide(combination, batch, explain)
     if not chunks:

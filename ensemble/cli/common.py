@@ -17,8 +17,8 @@ from ensemble.cli.reading import Reading
 from ensemble.errors import ConfigError, InputError
 
 if TYPE_CHECKING:
-    from ensemble.member import Tagger
-    from ensemble.outputs import Opener
+    from ensemble.members.base import Tagger
+    from ensemble.pipeline.combine import Opener
     from ensemble.text import Sentence
 
 
@@ -34,7 +34,7 @@ def as_bad_usage() -> Iterator[None]:
 def configured(preset: str | None, config: Path | None) -> "Tagger":
     if (preset is None) == (config is None):
         raise typer.BadParameter("give either --preset NAME or -c CONFIG.toml")
-    from ensemble import configuration
+    from ensemble.pipeline import configuration
 
     if config:
         return configuration.load_config(config)
@@ -97,7 +97,7 @@ def check_writable(path: Path | None) -> None:
 
 def turn_cache_off(wanted: bool) -> None:
     if wanted:
-        from ensemble.running import NO_CACHE
+        from ensemble.members.runner import NO_CACHE
 
         os.environ[NO_CACHE] = "1"
 

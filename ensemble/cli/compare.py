@@ -108,8 +108,8 @@ def command(
     for path in unlabelled or ():
         path.stat()
     common.turn_cache_off(no_cache)
+    from ensemble.comparison.cross_validation import Source, gather, plan_of, study
     from ensemble.comparison.panel import ensemble_in
-    from ensemble.comparison.study import Source, gather, plan_of, study
 
     with ExitStack() as stack:
         source: Source

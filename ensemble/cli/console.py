@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING
 
-from ensemble.progress import reporting_to
+from ensemble.core.progress import reporting_to
 
 if TYPE_CHECKING:
     from rich.progress import Progress, TaskID

@@ -80,8 +80,8 @@ def command(
     tag_maps = _maps_by_name(maps or [], names)
     if tweeting.adjusts and not model:
         raise typer.BadParameter("the options for tweets are for a model (-m)")
+    from ensemble.core.progress import track
     from ensemble.evaluation import evaluate
-    from ensemble.progress import track
 
     sentences = _read_gold(gold, reading)
     training = [one for path in train or () for one in reading.read(path, "tagged")]
@@ -118,7 +118,7 @@ def _check_usage(gold: Path, paths: Sequence[Path], model: Path | None, segmente
 
 
 def _maps_by_name(maps: Sequence[str], names: Sequence[str]) -> dict[str, str | None]:
-    from ensemble.registry import unknown_name
+    from ensemble.errors import unknown_name
 
     if len(maps) > 1 and not any("=" in option for option in maps):
         if len(maps) != len(names):
@@ -149,7 +149,7 @@ def _tagged_by(
     allow_external: bool,
 ) -> Iterator["Sentence"]:
     from ensemble import load
-    from ensemble.progress import track
+    from ensemble.core.progress import track
 
     tagger = tweeting.wrap(load(path, allow_external=allow_external), allow_external)
     inputs = (sentence.untagged() if segmented else sentence.raw() for sentence in gold)

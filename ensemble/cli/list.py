@@ -14,9 +14,9 @@ def command(json: Json = False) -> None:
       ensemble list
     """
     from ensemble.cli.tables import format_rows, print_json
-    from ensemble.combiners.strategies import AUTO, NAMES
-    from ensemble.configuration import preset_summaries
-    from ensemble.registry import resolve
+    from ensemble.combiners.strategies.names import AUTO, NAMES
+    from ensemble.core.registry import resolve
+    from ensemble.pipeline.configuration import preset_summaries
     from ensemble.tagsets import tagset_names
 
     members = _members()
@@ -48,8 +48,8 @@ def _summary(kind: type) -> str:
 
 def _members() -> dict[str, str | None]:
     """Each kind of tagger, with what it lacks on this machine."""
-    from ensemble.member import Tagger
-    from ensemble.registry import kinds, resolve
+    from ensemble.core.registry import kinds, resolve
+    from ensemble.members.base import Tagger
 
     found: dict[str, str | None] = {}
     for kind in kinds():

@@ -41,9 +41,9 @@ def command(
       ensemble rules news.ensemble --top 10
       ensemble rules news.ensemble --member stanford -o stanford.rules
     """
-    from ensemble.atomic import replacing
-    from ensemble.registry import unknown_name
-    from ensemble.storage.archive import load_component
+    from ensemble.core.atomic import replacing
+    from ensemble.errors import unknown_name
+    from ensemble.storage import load as load_component
 
     found = dict(_rule_sets(load_component(model, allow_external=allow_external)))
     if member is not None:
@@ -64,7 +64,7 @@ def command(
 
 def _rule_sets(part: object, path: tuple[str, ...] = ()) -> Iterator[tuple[str, RuleSet]]:
     """Search wrappers and nested ensembles. An inner member is named `outer/inner`."""
-    from ensemble.component import Component
+    from ensemble.core.component import Component
 
     if isinstance(part, Component):
         with suppress(ModelError):  # An untrained ensemble has no rules.

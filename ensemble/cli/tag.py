@@ -76,7 +76,7 @@ def command(
 
 def split_lines(lines: Iterable["Sentence"]) -> Iterator["Sentence"]:
     from ensemble.text import Sentence
-    from ensemble.tokeniser import split_sentences
+    from ensemble.text.tokeniser import split_sentences
 
     for line in lines:
         if not line.is_raw:

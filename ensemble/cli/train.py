@@ -51,8 +51,8 @@ def command(
       ensemble train train.conllu -c members.toml --dev dev.conllu --jobs 2 -o news.ensemble
     """
     tagger = common.configured(preset, config)
-    from ensemble.model import Ensemble
-    from ensemble.training import train
+    from ensemble.pipeline.ensemble import Ensemble
+    from ensemble.pipeline.train import train
 
     if strategy:
         if not isinstance(tagger, Ensemble):

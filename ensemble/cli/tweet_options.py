@@ -9,7 +9,7 @@ import typer
 from ensemble.cli import common
 
 if TYPE_CHECKING:
-    from ensemble.member import Tagger
+    from ensemble.members.base import Tagger
 
 
 @dataclass(frozen=True)

@@ -7,16 +7,13 @@ from itertools import chain
 from typing import Any, TypeVar, cast
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ensemble.alignment.slots import link, same_segments
-from ensemble.taggers.engine.memory import Vocabulary
+from ensemble.learning.arrays import Flags, Floats, Ints
+from ensemble.learning.word_cache import Vocabulary
 from ensemble.text import Sentence
 
 T = TypeVar("T")
-Ints = NDArray[np.int64]
-Floats = NDArray[np.floating[Any]]
-Flags = NDArray[np.bool_]
 
 #: The vote of a member that abstains, and the gold of a segment whose tag is not known.
 NONE = -1

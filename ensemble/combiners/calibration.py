@@ -4,8 +4,8 @@ from typing import Self
 
 import numpy as np
 
-from ensemble.combiners.ballots import Flags, Floats
-from ensemble.component import Component
+from ensemble.core.component import Component
+from ensemble.learning.arrays import Flags, Floats
 
 _SMALLEST_GROUP = 50
 _GROUPS = 200

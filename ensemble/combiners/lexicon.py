@@ -5,9 +5,9 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import lru_cache
 from typing import Self
 
-from ensemble.arabic.spelling import plain
-from ensemble.component import Component
+from ensemble.core.component import Component
 from ensemble.text import Sentence
+from ensemble.text.spelling import plain
 
 
 @lru_cache(maxsize=1 << 17)

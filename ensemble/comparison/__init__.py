@@ -2,12 +2,14 @@
 
 from typing import TYPE_CHECKING
 
-from ensemble.lazy import lazy_exports
+from ensemble.core.lazy import lazy_exports
 
 if TYPE_CHECKING:
+    from ensemble.comparison.cross_validation import compare
     from ensemble.comparison.result import Comparison
-    from ensemble.comparison.study import compare
 
 __all__ = ["Comparison", "compare"]
 
-__getattr__ = lazy_exports(__name__, {"Comparison": "result", "compare": "study"})
+__getattr__, __dir__ = lazy_exports(
+    __name__, {"Comparison": "result", "compare": "cross_validation"}
+)

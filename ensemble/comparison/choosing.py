@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ensemble.combiners.ballots import Flags, Ints
-from ensemble.combiners.held_out import HeldOut, Match
+from ensemble.fitting.held_out import HeldOut, Match
+from ensemble.learning.arrays import Flags, Ints
 from ensemble.text import Sentence
 
 

@@ -8,15 +8,15 @@ from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
-from ensemble.combiners import mapping
-from ensemble.combiners.fitting import map_and_correct
-from ensemble.combiners.held_out import HeldOut
-from ensemble.combiners.tag_choice import Outputs, TagChoice, with_own_tags
-from ensemble.combiners.tag_fitting import correct_out_of_fold, right_tags
+from ensemble.combiners.correction import Correction
+from ensemble.combiners.tags import Outputs, TagChoice, before_rules
 from ensemble.comparison.choosing import attempt, chosen_by_others
 from ensemble.comparison.panel import Panel
-from ensemble.correction import Correction
-from ensemble.folds import in_parallel
+from ensemble.fitting import maps as mapping
+from ensemble.fitting.combination import map_and_correct
+from ensemble.fitting.folds import in_parallel
+from ensemble.fitting.held_out import HeldOut
+from ensemble.fitting.tags import correct_out_of_fold, right_tags
 from ensemble.text import Sentence
 
 
@@ -95,7 +95,7 @@ def _corrected(
 ) -> tuple[Sequence[Sentence], Sequence[Sentence] | None]:
     """With rules in every fold, and with them where they help the other folds, if anywhere."""
     match = held.match(output)
-    corrected = correct_out_of_fold(held, with_own_tags(output), match, correction)
+    corrected = correct_out_of_fold(held, before_rules(output), match, correction)
     if correction.file:
         return corrected, corrected
     both = [attempt(held, each, match, right_tags(match, each)) for each in (output, corrected)]

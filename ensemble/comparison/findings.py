@@ -7,8 +7,8 @@ from collections.abc import Mapping, Sequence
 from ensemble.comparison.speed import joint_speed
 from ensemble.comparison.subsets import LEVEL, Subsets, is_gain
 from ensemble.comparison.tables import Baseline
-from ensemble.evaluation.comparison import PairedTest, paired_test
 from ensemble.evaluation.result import Evaluation
+from ensemble.evaluation.systems import PairedTest, paired_test
 
 
 def _listed(names: Sequence[str]) -> str:

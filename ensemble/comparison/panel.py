@@ -4,22 +4,22 @@ import logging
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
-from ensemble.alignment.given import onto_given
-from ensemble.combiners.fitting import Plan
-from ensemble.combiners.held_out import HeldOut, contiguous_folds
-from ensemble.combiners.strategies import AUTO
-from ensemble.combiners.tag_choice import Outputs
+from ensemble.alignment.projection import onto_given
+from ensemble.combiners.strategies.names import AUTO
+from ensemble.combiners.tags import Outputs
 from ensemble.comparison.segmenting import Segmentations
 from ensemble.comparison.speed import cached_runner, words_per_second
-from ensemble.corpus import join_clitics
 from ensemble.errors import InputError
-from ensemble.folds import Folds
-from ensemble.member import Tagger, TrainingContext
-from ensemble.model import Ensemble
-from ensemble.outputs import Opener, held_out_outputs
-from ensemble.running import Runner
+from ensemble.fitting.combination import Plan
+from ensemble.fitting.folds import Folds
+from ensemble.fitting.held_out import HeldOut, contiguous_folds
+from ensemble.members.base import Tagger, TrainingContext
+from ensemble.members.runner import Runner
+from ensemble.pipeline.combine import Opener, held_out_outputs
+from ensemble.pipeline.ensemble import Ensemble
+from ensemble.pipeline.train import ADDED_SEGMENTER, Paths, prepared
 from ensemble.text import Sentence
-from ensemble.training import ADDED_SEGMENTER, Paths, prepared
+from ensemble.text.clitics import join_clitics
 
 logger = logging.getLogger(__name__)
 

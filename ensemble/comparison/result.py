@@ -68,7 +68,7 @@ class Comparison:
 
     def write_html(self, path: str | PathLike[str]) -> None:
         """Write one page that needs no other file and no network."""
-        from ensemble.comparison.page import render
+        from ensemble.comparison.report.page import render
 
         with open_output(path) as stream:
             stream.write(render(self))

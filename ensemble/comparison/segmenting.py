@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from functools import cached_property
 from statistics import mode
 
-from ensemble.combiners.fitting import Plan, fit_segmentation
-from ensemble.combiners.held_out import HeldOut
-from ensemble.combiners.segmentation_fitting import FittedSegmentation, SegmentationTrial
-from ensemble.combiners.strategies import AUTO
-from ensemble.combiners.tag_choice import Outputs
+from ensemble.combiners.strategies.names import AUTO
+from ensemble.combiners.tags import Outputs
 from ensemble.comparison.choosing import attempt, chosen_by_others
+from ensemble.fitting.combination import Plan, fit_segmentation
+from ensemble.fitting.held_out import HeldOut
+from ensemble.fitting.segmentation import FittedSegmentation, SegmentationTrial
 from ensemble.text import Sentence
 
 #: These strategies have a way of their own to choose segments. All others share one.
@@ -44,7 +44,7 @@ class Segmentations:
 
     def _way(self, strategy: str) -> str:
         name, _, member = strategy.partition(":")
-        if not self.splitters or not self._trial.contests:
+        if not self.splitters or not self._trial.disputes:
             return _COMMON_WAY
         if name == "best" and member in self.splitters:
             return strategy

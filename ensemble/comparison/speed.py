@@ -8,9 +8,9 @@ from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
-from ensemble.folds import Timing
-from ensemble.member import Tagger
-from ensemble.running import Runner, cache_place
+from ensemble.fitting.folds import Timing
+from ensemble.members.base import Tagger
+from ensemble.members.runner import Runner, cache_place
 from ensemble.text import Sentence
 
 

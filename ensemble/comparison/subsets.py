@@ -6,17 +6,17 @@ from collections.abc import Sequence
 from functools import partial
 from typing import NamedTuple
 
-from ensemble.combiners.held_out import HeldOut
-from ensemble.combiners.strategies import AUTO, contenders
+from ensemble.combiners.strategies.names import AUTO, contenders
 from ensemble.comparison.choosing import chosen_by_others
 from ensemble.comparison.correcting import Condition
 from ensemble.comparison.panel import Panel
 from ensemble.comparison.segmenting import Segmentations
 from ensemble.comparison.trials import Trials, evaluated, restricted
-from ensemble.evaluation.comparison import PairedTest, paired_test
+from ensemble.core.progress import track
 from ensemble.evaluation.result import Evaluation
-from ensemble.folds import in_parallel
-from ensemble.progress import track
+from ensemble.evaluation.systems import PairedTest, paired_test
+from ensemble.fitting.folds import in_parallel
+from ensemble.fitting.held_out import HeldOut
 
 #: A difference is called significant below this p.
 LEVEL = 0.05

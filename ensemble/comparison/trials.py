@@ -4,19 +4,19 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ensemble.alignment.given import fill_gaps
+from ensemble.alignment.projection import fill_gaps
 from ensemble.combiners.ballots import NONE
-from ensemble.combiners.base import Verdict
 from ensemble.combiners.calibration import Calibration
-from ensemble.combiners.held_out import HeldOut
-from ensemble.combiners.strategies import AUTO, contenders, parse
-from ensemble.combiners.tag_choice import Outputs, TagChoice, tagged
-from ensemble.combiners.tag_fitting import TagTrial
+from ensemble.combiners.strategies.base import Verdict
+from ensemble.combiners.strategies.names import AUTO, contenders, parse
+from ensemble.combiners.tags import Outputs, TagChoice, tagged
 from ensemble.comparison.choosing import Attempt, attempt, chosen_by_others
 from ensemble.comparison.segmenting import Segmentations
+from ensemble.core.progress import track
 from ensemble.evaluation.result import Evaluation
 from ensemble.evaluation.scoring import evaluate
-from ensemble.progress import track
+from ensemble.fitting.held_out import HeldOut
+from ensemble.fitting.tags import TagTrial
 from ensemble.text import Sentence
 
 

@@ -2,10 +2,12 @@
 
 from typing import TYPE_CHECKING
 
-from ensemble.lazy import lazy_exports
+from ensemble.core.lazy import lazy_exports
 
 if TYPE_CHECKING:
-    from ensemble.evaluation.comparison import (
+    from ensemble.evaluation.result import Evaluation
+    from ensemble.evaluation.scoring import evaluate
+    from ensemble.evaluation.systems import (
         complementarity,
         k_of_n_agreement,
         oracle,
@@ -14,8 +16,6 @@ if TYPE_CHECKING:
         significance,
         summary,
     )
-    from ensemble.evaluation.result import Evaluation
-    from ensemble.evaluation.scoring import evaluate
 
 __all__ = [
     "Evaluation",
@@ -29,7 +29,7 @@ __all__ = [
     "summary",
 ]
 
-__getattr__ = lazy_exports(
+__getattr__, __dir__ = lazy_exports(
     __name__,
-    dict.fromkeys(__all__, "comparison") | {"Evaluation": "result", "evaluate": "scoring"},
+    dict.fromkeys(__all__, "systems") | {"Evaluation": "result", "evaluate": "scoring"},
 )

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from itertools import accumulate
 
 from ensemble.alignment import locate
-from ensemble.alignment.folding import differ_in_script, fold_segment, letters
-from ensemble.alignment.placing import as_placed, assemble
+from ensemble.alignment.offsets import as_placed, assemble
+from ensemble.alignment.skeleton import differ_in_script, fold_segment, letters
 from ensemble.alignment.slots import link
 from ensemble.alignment.stream import Losses, Unit, align_units, sample_words
 from ensemble.errors import AlignmentError

@@ -12,9 +12,8 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ensemble.errors import ConfigError
+from ensemble.errors import ConfigError, unknown_name
 from ensemble.evaluation.statistics import Counts, Score, bootstrap_interval, percent
-from ensemble.registry import unknown_name
 from ensemble.text import Sentence
 
 if TYPE_CHECKING:

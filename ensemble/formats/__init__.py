@@ -2,13 +2,12 @@
 
 from typing import TYPE_CHECKING
 
-from ensemble.lazy import lazy_exports
+from ensemble.core.lazy import lazy_exports
 
 if TYPE_CHECKING:
-    from ensemble.formats.output import open_output, spreadsheet_text
     from ensemble.formats.plugins import Reader
     from ensemble.formats.reading import detect_format, read
-    from ensemble.formats.writing import output_format, render, write
+    from ensemble.formats.writing import open_output, output_format, render, spreadsheet_text, write
 
 __all__ = [
     "Reader",
@@ -21,7 +20,7 @@ __all__ = [
     "write",
 ]
 
-__getattr__ = lazy_exports(
+__getattr__, __dir__ = lazy_exports(
     __name__,
     {
         "Reader": "plugins",

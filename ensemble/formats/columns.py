@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator, Sequence
 from itertools import dropwhile
 
-from ensemble import limits
+from ensemble.core import limits
 from ensemble.formats import compounds, misc
 from ensemble.formats.column_roles import Plan, cells_of, is_comment, make_plan
 from ensemble.formats.delimited import Record, is_excel_hint

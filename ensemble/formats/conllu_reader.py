@@ -4,7 +4,7 @@ import logging
 import re
 from collections.abc import Iterator, Sequence
 
-from ensemble import limits
+from ensemble.core import limits
 from ensemble.formats import misc
 from ensemble.formats.conllu_rows import FORM, MISC, UPOS, WIDTH, XPOS, RowError, parse_rows
 from ensemble.formats.layout import check_length, lay_out, text_in

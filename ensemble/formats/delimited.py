@@ -4,7 +4,7 @@ import csv
 import re
 from collections.abc import Iterable, Iterator, Sequence
 
-from ensemble import limits
+from ensemble.core import limits
 from ensemble.errors import InputError, LimitError
 from ensemble.formats.layout import ITEM
 

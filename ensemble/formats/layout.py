@@ -8,7 +8,7 @@ from operator import add, eq
 from typing import TypeVar
 from unicodedata import category
 
-from ensemble import limits
+from ensemble.core import limits
 from ensemble.errors import LimitError
 from ensemble.text import Origin, Sentence
 
@@ -109,14 +109,12 @@ def fully_segmented(sentence: Sentence) -> Sentence:
         pieces = (column[a:b] or (gap,) for (a, b), gap in zip(ranges, gaps, strict=False))
         return tuple(chain.from_iterable(pieces))
 
+    forms = filled(sentence.forms, sentence.surfaces)
+    sizes = tuple(size or 1 for size in sentence.sizes)
+    shape = replace(sentence, sizes=sizes, forms=forms, tags=(None,) * len(forms))
+    sources = [(sentence, index) for index in range(len(sentence.forms))]
     return replace(
-        sentence,
-        sizes=tuple(size or 1 for size in sentence.sizes),
-        forms=filled(sentence.forms, sentence.surfaces),
-        tags=filled(sentence.tags, repeat(None)),
-        own_tags=sentence.own_tags and filled(sentence.own_tags, repeat(None)),
-        chunks=sentence.chunks and filled(sentence.chunks, repeat(None)),
-        confidences=sentence.confidences and filled(sentence.confidences, repeat(0.0)),
+        shape.annotated_from(filled(sources, repeat(None))),
         votes={name: filled(cast, repeat(None)) for name, cast in (sentence.votes or {}).items()},
         explanations=sentence.explanations and filled(sentence.explanations, repeat("")),
     )

@@ -9,7 +9,7 @@ from functools import cached_property
 from itertools import chain
 from typing import IO, Any
 
-from ensemble import limits
+from ensemble.core import limits
 from ensemble.errors import InputError, LimitError
 from ensemble.formats.decoding import BINARY, UnreadableError, decode
 from ensemble.text import Origin

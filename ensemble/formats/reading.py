@@ -4,8 +4,15 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from ensemble.errors import ConfigError
-from ensemble.formats import columns as column_format
-from ensemble.formats import conllu_reader, jsonl, plain, plugins, slash, text_table
+from ensemble.formats import (
+    columns as column_format,
+    conllu_reader,
+    jsonl,
+    plain,
+    plugins,
+    slash,
+    text_table,
+)
 from ensemble.formats.column_roles import parse_columns
 from ensemble.formats.decoding import check_encoding
 from ensemble.formats.layout import check_length, split_at_spaces

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from ensemble.lazy import lazy_exports
+from ensemble.core.lazy import lazy_exports
 
 if TYPE_CHECKING:
     from ensemble.knowledge.base import Knowledge
@@ -20,7 +20,7 @@ KINDS = {
     "vectors": "ensemble.knowledge.vectors:Vectors",
 }
 
-__getattr__ = lazy_exports(
+__getattr__, __dir__ = lazy_exports(
     __name__,
     {
         "Clusters": "clusters",

@@ -3,8 +3,8 @@
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 
-from ensemble.component import Component
-from ensemble.member import TrainingContext
+from ensemble.core.component import Component
+from ensemble.members.base import TrainingContext
 
 
 class Knowledge(Component, ABC):

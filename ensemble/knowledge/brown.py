@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from ensemble.knowledge.corpus import Corpus
-from ensemble.taggers.engine.solvers import compiled
+from ensemble.learning.solvers import compiled
 
 _PASSES = 8
 _TABLED = 1 << 16

@@ -5,11 +5,10 @@ from typing import Literal, get_args
 
 import numpy as np
 
-from ensemble.errors import ConfigError
+from ensemble.errors import ConfigError, unknown_name
 from ensemble.knowledge.base import Knowledge
 from ensemble.knowledge.vocabulary import rows_of
-from ensemble.member import TrainingContext
-from ensemble.registry import unknown_name
+from ensemble.members.base import TrainingContext
 
 Method = Literal["brown", "svd", "word2vec"]
 

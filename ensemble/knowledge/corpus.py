@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ensemble.arabic.spelling import plain
 from ensemble.knowledge.vocabulary import lookup_keys
+from ensemble.text.spelling import plain
 
 #: One occurrence says too little about a word.
 MIN_COUNT = 2

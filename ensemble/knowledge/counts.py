@@ -6,7 +6,7 @@ import numpy as np
 
 from ensemble.knowledge.base import Knowledge
 from ensemble.knowledge.vocabulary import checked_vocabulary, index_of, pack
-from ensemble.member import TrainingContext
+from ensemble.members.base import TrainingContext
 
 _LONGEST_CLITIC = 3
 

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ensemble.core.lazy import import_extra
 from ensemble.knowledge.corpus import Corpus
-from ensemble.lazy import import_extra
 
 _LONGEST_LINE = 10_000  # gensim ignores what comes after.
 _CONTEXT_WORDS = 20_000

@@ -6,11 +6,11 @@ from pathlib import Path
 
 import numpy as np
 
-from ensemble.arabic.spelling import from_buckwalter, is_arabic, plain
 from ensemble.errors import InputError
 from ensemble.knowledge.base import Knowledge
 from ensemble.knowledge.vocabulary import lookup_keys, pack, rows_of
-from ensemble.member import TrainingContext
+from ensemble.members.base import TrainingContext
+from ensemble.text.spelling import from_buckwalter, is_arabic, plain
 
 _log = logging.getLogger(__name__)
 

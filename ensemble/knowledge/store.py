@@ -13,8 +13,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ensemble.atomic import replacing
-from ensemble.cache import default_folder
+from ensemble.core.atomic import replacing
+from ensemble.members.cache import default_folder
 
 _log = logging.getLogger(__name__)
 

@@ -15,16 +15,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ensemble.arabic.spelling import plain
+from ensemble.core.progress import track
+from ensemble.core.registry import build
 from ensemble.errors import ConfigError
 from ensemble.knowledge import embedding
 from ensemble.knowledge.corpus import Corpus
 from ensemble.knowledge.store import Arrays, stored
 from ensemble.knowledge.vocabulary import checked_vocabulary, pack, unpack
-from ensemble.member import Tagger, TrainingContext
-from ensemble.progress import track
-from ensemble.registry import build
+from ensemble.members.base import Tagger, TrainingContext
 from ensemble.text import Sentence
+from ensemble.text.spelling import plain
 
 _log = logging.getLogger(__name__)
 
@@ -50,7 +50,7 @@ class Unlabelled:
         """How often each whole token occurs, in plain spelling, commonest first."""
 
         def count() -> Arrays:
-            from ensemble.tokeniser import tokenise
+            from ensemble.text.tokeniser import tokenise
 
             written: Counter[str] = Counter()
             for sentence in self._read("Counting words"):
@@ -137,8 +137,8 @@ class Unlabelled:
         return track((sentence for path in self._paths for sentence in read(path, "text")), task)
 
     def _segmented(self) -> Iterator[Sentence]:
-        from ensemble.corpus import join_clitics
-        from ensemble.tokeniser import tokenise
+        from ensemble.text.clitics import join_clitics
+        from ensemble.text.tokeniser import tokenise
 
         text = self._read("Segmenting the unlabelled text")
         if not any(size > 1 for sentence in self._gold for size in join_clitics(sentence).sizes):

@@ -7,8 +7,8 @@ import numpy as np
 import regex
 from numpy.typing import NDArray
 
-from ensemble.arabic.spelling import INTERCHANGEABLE, bare_alif
 from ensemble.errors import ConfigError
+from ensemble.text.spelling import INTERCHANGEABLE, bare_alif
 
 _DIGITS = regex.compile(r"\d")
 

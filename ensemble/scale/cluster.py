@@ -10,8 +10,8 @@ from functools import partial
 from importlib.metadata import version
 from typing import Any
 
-from ensemble.lazy import import_extra
-from ensemble.scale.shipping import Outcome, Shipment, WorkerError
+from ensemble.core.lazy import import_extra
+from ensemble.scale.transport import Outcome, Shipment, WorkerError
 
 distributed = import_extra("distributed", "dask")
 logger = logging.getLogger(__name__)

@@ -15,7 +15,7 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 
-from ensemble.scale.shipping import Outcome, WorkerError
+from ensemble.scale.transport import Outcome, WorkerError
 
 logger = logging.getLogger(__name__)
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any, Generic, NamedTuple, TypeVar
 
 from ensemble.formats import render
-from ensemble.member import Tagger
+from ensemble.members.base import Tagger
 from ensemble.text import Sentence
 
 Batch = TypeVar("Batch")

@@ -9,7 +9,7 @@ import threading
 import time
 from contextlib import closing, suppress
 
-from ensemble.scale.shipping import Shipment
+from ensemble.scale.transport import Shipment
 
 
 def _stop_when_orphaned(parent: int) -> None:

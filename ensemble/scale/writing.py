@@ -8,11 +8,11 @@ from itertools import islice
 from pathlib import Path
 from typing import Any, TypeVar
 
-from ensemble.atomic import replacing
-from ensemble.progress import track
-from ensemble.scale.ordered import ordered_map
+from ensemble.core.atomic import replacing
+from ensemble.core.progress import track
+from ensemble.scale.executor import ordered_map
 from ensemble.scale.rendering import Part, Rendering
-from ensemble.scale.shipping import Work
+from ensemble.scale.transport import Work
 
 Item = TypeVar("Item")
 
@@ -58,7 +58,7 @@ class Run:
     ) -> tuple[int, Callable[[Part], object]]:
         """How many batches are done already, and how to add one."""
         if self.output and self.identity is not None:
-            from ensemble.scale.draft import drafting
+            from ensemble.scale.checkpoint import drafting
 
             draft = stack.enter_context(drafting(self.output, self.identity, self.resume, replay))
             return draft.batches, draft.append

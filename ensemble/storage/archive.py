@@ -6,21 +6,20 @@ import zipfile
 import zlib
 from collections.abc import Mapping
 from os import PathLike
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 from pydantic import BaseModel, Field, ValidationError
 
-from ensemble import limits
-from ensemble.atomic import replacing
-from ensemble.component import Component
+from ensemble.core import limits
+from ensemble.core.atomic import replacing
+from ensemble.core.component import Component
+from ensemble.core.registry import kinds as known_kinds, resolve
 from ensemble.errors import ConfigError, ModelError, UnavailableError
-from ensemble.member import Tagger
-from ensemble.registry import kinds as known_kinds
-from ensemble.registry import resolve
 from ensemble.storage.packing import Packer, unpack
 
 FORMAT = "tagger-ensemble"
-VERSION = 1
+#: A part that is saved otherwise than an earlier version saved it overrides `Component.migrate`.
+VERSION = 2
 _MANIFEST = "manifest.json"
 _METHODS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
 
@@ -71,15 +70,8 @@ def save(component: Component, path: str | PathLike[str]) -> None:
             archive.writestr(zipfile.ZipInfo(name), blob, zipfile.ZIP_DEFLATED, 6)
 
 
-def load(path: str | PathLike[str], *, allow_external: bool = False) -> Tagger:
-    """Open a saved model. One that names a command, a server or code needs `allow_external`."""
-    model = load_component(path, allow_external=allow_external)
-    if not isinstance(model, Tagger):
-        raise ModelError(f"{path}: holds a {model.kind}, which is not a tagger")
-    return model
-
-
-def load_component(path: str | PathLike[str], *, allow_external: bool = False) -> Component:
+def load(path: str | PathLike[str], *, allow_external: bool = False) -> Any:
+    """Open any saved component. One that names a command, server or code needs `allow_external`."""
     with open(path, "rb") as stream:
         try:
             return _read(stream, allow_external)
@@ -127,7 +119,12 @@ def _read(stream: BinaryIO, allow_external: bool) -> Component:
                 raise ModelError(f"its entry {name} was altered or removed after it was saved")
             return blob
 
-        return unpack(manifest.kinds, read_checked, allow_external)
+        return unpack(
+            manifest.kinds,
+            read_checked,
+            allow_external,
+            None if manifest.version == VERSION else manifest.version,
+        )
 
 
 def _parse_manifest(blob: bytes) -> _Manifest:

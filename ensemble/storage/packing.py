@@ -8,10 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from ensemble.component import Component
+from ensemble.core.component import Component
+from ensemble.core.registry import kinds as known_kinds, resolve
 from ensemble.errors import ModelError
-from ensemble.registry import kinds as known_kinds
-from ensemble.registry import resolve
 
 _SCALARS = frozenset({str, int, float, bool, type(None)})
 _MARK = "$"
@@ -70,8 +69,13 @@ class Packer:
         raise ModelError(f"a model holds only data, so it cannot hold a {type(value).__name__}")
 
 
-def unpack(kinds: list[str], read: Callable[[str], bytes], allow_external: bool) -> Component:
-    """Rebuild the parts in order. The last is the root."""
+def unpack(
+    kinds: list[str],
+    read: Callable[[str], bytes],
+    allow_external: bool,
+    old_version: int | None = None,
+) -> Component:
+    """Rebuild the parts in order, migrating those of an `old_version`. The last is the root."""
     parts: list[Component] = []
     # However often an entry is named, it is unpacked once.
     blob = cache(read)
@@ -101,6 +105,8 @@ def unpack(kinds: list[str], read: Callable[[str], bytes], allow_external: bool)
     for index, kind in enumerate(kinds):
         component = resolve(kind)
         saved = json.loads(read(f"parts/{index}.json"), object_hook=decode)
+        if old_version is not None:
+            component.migrate(old_version, saved["options"], saved["state"])
         part = component(**saved["options"])
         if part.external and not allow_external:
             raise ModelError(

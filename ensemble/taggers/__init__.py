@@ -2,19 +2,19 @@
 
 from typing import TYPE_CHECKING
 
-from ensemble.lazy import lazy_exports
+from ensemble.core.lazy import lazy_exports
 
 if TYPE_CHECKING:
     from ensemble.taggers.linear import LinearTagger
-    from ensemble.taggers.segmenter import Segmenter
+    from ensemble.taggers.segmenter.tagger import Segmenter
 
 __all__ = ["LinearTagger", "Segmenter"]
 
 KINDS = {
     "linear": "ensemble.taggers.linear:LinearTagger",
-    "segmenter": "ensemble.taggers.segmenter:Segmenter",
-    "labeller": "ensemble.taggers.engine.labeller:Labeller",
-    "key-table": "ensemble.taggers.engine.table:Table",
+    "segmenter": "ensemble.taggers.segmenter.tagger:Segmenter",
 }
 
-__getattr__ = lazy_exports(__name__, {"LinearTagger": "linear", "Segmenter": "segmenter"})
+__getattr__, __dir__ = lazy_exports(
+    __name__, {"LinearTagger": "linear", "Segmenter": "segmenter.tagger"}
+)

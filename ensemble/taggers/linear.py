@@ -1,5 +1,6 @@
 """The linear tagger."""
 
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import chain
 from math import sqrt
@@ -8,22 +9,20 @@ from typing import Any, Self, get_args
 import numpy as np
 from numpy.typing import NDArray
 
-from ensemble.arabic.spelling import plain_words
-from ensemble.errors import ConfigError
+from ensemble.errors import ConfigError, unknown_name
 from ensemble.knowledge.base import Knowledge
-from ensemble.member import Tagger, TrainingContext
-from ensemble.registry import unknown_name
-from ensemble.taggers.constraint import learn_licences, penalties
-from ensemble.taggers.engine.keys import Index, Keys, Layout, string_keys
-from ensemble.taggers.engine.labeller import Direction, Labeller
-from ensemble.taggers.engine.memory import Vocabulary, WordMemory
-from ensemble.taggers.engine.scores import UNIT
-from ensemble.taggers.engine.sentences import segment_weights, tagged
-from ensemble.taggers.engine.table import Table, shorten
-from ensemble.taggers.engine.training import SVM_SHARPNESS, Block, Floats, Loss
-from ensemble.taggers.sources import description_keys, prepare_sources
-from ensemble.taggers.word_features import OFFSETS, FeatureSet, pair_features, word_features
+from ensemble.knowledge.sources import description_keys, prepare_sources
+from ensemble.learning.keys import Index, Keys, Layout, string_keys
+from ensemble.learning.labeller import Direction, Labeller
+from ensemble.learning.scores import UNIT
+from ensemble.learning.sentences import segment_weights, tagged
+from ensemble.learning.table import Table, shorten
+from ensemble.learning.weights import SVM_SHARPNESS, Block, Floats, Loss
+from ensemble.learning.word_cache import Vocabulary, WordMemory
+from ensemble.learning.word_features import OFFSETS, FeatureSet, pair_features, word_features
+from ensemble.members.base import Tagger, TrainingContext
 from ensemble.text import Scores, Sentence
+from ensemble.text.spelling import plain_words
 
 _ALL_FEATURES: tuple[FeatureSet, ...] = get_args(FeatureSet)
 _DROPOUT = 0.4
@@ -180,3 +179,47 @@ def _reduce(
     for fine, column in enumerate(columns):
         reduced[:, column] += matrix[:, fine]
     return tuple(broad), reduced
+
+
+#: For each source, the features of each word.
+Descriptions = Sequence[Sequence[Sequence[str]]]
+
+_LEAST_SHARE = 0.05
+
+
+def _parts_of_speech(descriptions: Descriptions, word: int) -> list[str]:
+    return [name for source in descriptions for name in source[word] if name.startswith("pos=")]
+
+
+def learn_licences(
+    descriptions: Descriptions, uses: Iterable[tuple[int, str | None]], labels: Sequence[str]
+) -> dict[str, list[int]]:
+    """The columns of the labels that each part of speech allows, from (word, label) pairs."""
+    columns = {label: column for column, label in enumerate(labels)}
+    unambiguous: defaultdict[str, Counter[int]] = defaultdict(Counter)
+    by_label: defaultdict[int, Counter[str]] = defaultdict(Counter)
+    for word, label in dict.fromkeys(uses):
+        if label is not None and (names := _parts_of_speech(descriptions, word)):
+            by_label[columns[label]].update(names)
+            if len(names) == 1:
+                unambiguous[names[0]][columns[label]] += 1
+    licences: defaultdict[str, set[int]] = defaultdict(set)
+    for name, counts in unambiguous.items():
+        least = _LEAST_SHARE * counts.total()
+        licences[name] = {column for column, count in counts.items() if count >= least}
+    for column, commonest in by_label.items():
+        licences[commonest.most_common(1)[0][0]].add(column)
+    return {name: sorted(allowed) for name, allowed in sorted(licences.items())}
+
+
+def penalties(
+    descriptions: Descriptions, licences: Mapping[str, Sequence[int]], shape: tuple[int, ...]
+) -> NDArray[np.bool_]:
+    """For each word and label, whether the word has analyses and none allows the label."""
+    penalised = np.zeros(shape, np.bool_)
+    for word, row in enumerate(penalised):
+        names = _parts_of_speech(descriptions, word)
+        if allowed := [column for name in names for column in licences.get(name, ())]:
+            row[:] = True
+            row[allowed] = False
+    return penalised

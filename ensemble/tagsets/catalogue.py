@@ -5,8 +5,7 @@ from functools import cache
 from os import PathLike, fspath
 from pathlib import Path
 
-from ensemble.errors import TagsetError
-from ensemble.registry import unknown_name
+from ensemble.errors import TagsetError, unknown_name
 from ensemble.tagsets.mapfile import MapFile, parse
 from ensemble.tagsets.tagmap import SAME, UNNAMED, TagMap, compose, distinct, invert, overlay
 

@@ -35,7 +35,7 @@ def detect_tagset(tags: Iterable[str | None], forms: Iterable[str] = ()) -> str 
 
 
 def _of_other_language(forms: Iterable[str]) -> tuple[str, ...]:
-    from ensemble.arabic.spelling import is_arabic
+    from ensemble.text.spelling import is_arabic
 
     words = [form for form in islice(forms, _SAMPLED_FORMS) if any(map(str.isalpha, form))]
     if not words:

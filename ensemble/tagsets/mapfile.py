@@ -4,8 +4,7 @@ import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
-from ensemble.errors import TagsetError
-from ensemble.registry import unknown_name
+from ensemble.errors import TagsetError, unknown_name
 from ensemble.tagsets.tagmap import SAME, UNNAMED, TagMap, distinct
 
 _DIRECTIVES = ("@source", "@target", "@base", "@strip")

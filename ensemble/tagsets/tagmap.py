@@ -6,7 +6,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
-from ensemble.component import Component
+from ensemble.core.component import Component
 from ensemble.errors import TagsetError
 from ensemble.text import Sentence
 

@@ -5,8 +5,8 @@ import sys
 
 import pytest
 
-from ensemble.conformance import check_tagger
 from ensemble.errors import UnavailableError
+from ensemble.members.conformance import check_tagger
 from ensemble_adapters import CamelTagger
 
 DISAMBIGUATOR = """

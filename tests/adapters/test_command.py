@@ -4,9 +4,9 @@ import pytest
 
 import ensemble
 from ensemble import Sentence
-from ensemble.conformance import check_tagger
 from ensemble.errors import ConfigError, MemberError, ModelError, UnavailableError
 from ensemble.formats import write
+from ensemble.members.conformance import check_tagger
 from ensemble_adapters import CommandTagger
 
 needs_mbt = pytest.mark.skipif(not shutil.which("mbt"), reason="mbt is not installed")

@@ -4,9 +4,9 @@ from pathlib import Path
 import pytest
 
 import ensemble
-from ensemble.configuration import load_config
-from ensemble.conformance import check_tagger
 from ensemble.errors import ConfigError, MemberError, ModelError, UnavailableError
+from ensemble.members.conformance import check_tagger
+from ensemble.pipeline.configuration import load_config
 from ensemble_adapters import FunctionTagger
 
 

@@ -6,9 +6,9 @@ import joblib
 import pytest
 
 from ensemble import Sentence
-from ensemble.conformance import check_tagger
 from ensemble.errors import ConfigError, InputError, ModelError
-from ensemble.model import Ensemble
+from ensemble.members.conformance import check_tagger
+from ensemble.pipeline.ensemble import Ensemble
 from ensemble_adapters import AsNltk, NltkTagger
 
 METHODS = ("perceptron", "tnt", "ngram", "crf")

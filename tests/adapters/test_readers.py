@@ -5,11 +5,11 @@ import random
 import pytest
 
 from ensemble import read
-from ensemble.arabic.mada_features import split_clitics
-from ensemble.arabic.spelling import is_arabic
+from ensemble.arabic.mada.clitic_features import split_clitics
 from ensemble.errors import InputError
 from ensemble.formats import detect_format
 from ensemble.tagsets import detect_tagset, get_map
+from ensemble.text.spelling import is_arabic
 
 MADA = """;;; SENTENCE_ID 1
 ;;; SENTENCE wbmdrsth fywz @@LAT@@ok *

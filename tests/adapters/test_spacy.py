@@ -1,8 +1,8 @@
 import pytest
 
-from ensemble.conformance import check_tagger
 from ensemble.errors import ModelError, UnavailableError
-from ensemble.model import Ensemble
+from ensemble.members.conformance import check_tagger
+from ensemble.pipeline.ensemble import Ensemble
 from ensemble_adapters import FunctionTagger, NltkTagger, SpacyTagger
 
 spacy = pytest.importorskip("spacy")

@@ -4,8 +4,8 @@ import shutil
 import pytest
 
 import ensemble
-from ensemble.conformance import check_tagger
 from ensemble.errors import ConfigError, ModelError, UnavailableError
+from ensemble.members.conformance import check_tagger
 from ensemble_adapters import StanzaTagger
 
 pytest.importorskip("stanza")

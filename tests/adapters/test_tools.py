@@ -12,9 +12,9 @@ import pytest
 
 import ensemble
 from ensemble import Sentence
-from ensemble.conformance import check_tagger
 from ensemble.errors import MemberError, ModelError, UnavailableError
-from ensemble.running import Runner
+from ensemble.members.conformance import check_tagger
+from ensemble.members.runner import Runner
 from ensemble_adapters import (
     AmiraTagger,
     CoreNlpTagger,

@@ -1,7 +1,7 @@
 import pytest
 
-from ensemble.conformance import check_tagger
 from ensemble.errors import InputError, ModelError, UnavailableError
+from ensemble.members.conformance import check_tagger
 from ensemble_adapters import UDPipeTagger
 
 pytest.importorskip("ufal.udpipe")

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from ensemble.errors import InputError
 from ensemble.text import Sentence
-from ensemble_adapters.pieces import Word
+from ensemble_adapters.batching import Word
 from ensemble_adapters.readers.common import NumberedLines, join_marked, located
 
 _ITEM = re.compile(r".(@@@|/)[A-Z][A-Z0-9_$+]{1,30}\Z")

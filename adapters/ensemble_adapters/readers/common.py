@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from ensemble.errors import InputError, MemberError
 from ensemble.formats.layout import check_length
 from ensemble.text import Origin, Sentence
-from ensemble_adapters.pieces import Split, Word, assemble
+from ensemble_adapters.batching import Split, Word, assemble
 
 if TYPE_CHECKING:
     from xml.etree.ElementTree import Element
@@ -49,7 +49,7 @@ def tabbed_word(line: str, source: str, number: int) -> Word:
 
 def analysed(word: str, features: Mapping[str, str]) -> Split:
     """A word in Arabic script, split and tagged by MADA's features."""
-    from ensemble.arabic.mada_features import split_clitics
+    from ensemble.arabic.mada.clitic_features import split_clitics
 
     return Split(word, [Word(*pair) for pair in split_clitics(word, features)])
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from ensemble.errors import InputError
 from ensemble.text import Sentence
-from ensemble_adapters.pieces import Split, Word
+from ensemble_adapters.batching import Split, Word
 from ensemble_adapters.readers.common import NumberedLines, located
 
 _START = re.compile(r'\s*\{(\s*"doc\w+"\s*:\s*"[^"]*"\s*,)*\s*"sentences"\s*:\s*\[\s*\{\s*"index"')

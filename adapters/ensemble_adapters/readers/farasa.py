@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from ensemble.errors import InputError
 from ensemble.text import Sentence
-from ensemble_adapters.pieces import Split, Word
+from ensemble_adapters.batching import Split, Word
 from ensemble_adapters.readers.common import NumberedLines, join_marked, located
 
 _TAGS = re.compile(r"(?P<tags>[A-Z_]+(?:\+[A-Z_]+)*)(?P<features>-[A-Z]*)?")

@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
-from ensemble.arabic.spelling import from_buckwalter, is_arabic
 from ensemble.errors import InputError
 from ensemble.text import Sentence
-from ensemble_adapters.pieces import Split, Word
+from ensemble.text.spelling import from_buckwalter, is_arabic
+from ensemble_adapters.batching import Split, Word
 from ensemble_adapters.readers.common import NumberedLines, analysed, hold_to_limit, located
 
 LATIN = "@@LAT@@"

@@ -3,10 +3,10 @@
 import re
 from collections.abc import Iterator, Sequence
 
-from ensemble.arabic.spelling import from_buckwalter, is_arabic
 from ensemble.errors import InputError
 from ensemble.text import Sentence
-from ensemble_adapters.pieces import Word
+from ensemble.text.spelling import from_buckwalter, is_arabic
+from ensemble_adapters.batching import Word
 from ensemble_adapters.readers.common import NumberedLines, join_marked, located
 from ensemble_adapters.readers.mada import LATIN
 

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from ensemble.errors import InputError
 from ensemble.text import Sentence
-from ensemble_adapters.pieces import Split, Word, words_of
+from ensemble_adapters.batching import Split, Word, words_of
 from ensemble_adapters.readers import mada
 from ensemble_adapters.readers.common import (
     NumberedLines,

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from ensemble.errors import InputError
 from ensemble.text import Sentence
-from ensemble_adapters.pieces import Split, Word
+from ensemble_adapters.batching import Split, Word
 from ensemble_adapters.readers.common import NumberedLines, elements, has_root, located
 
 

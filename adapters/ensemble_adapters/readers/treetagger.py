@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from ensemble.text import Sentence
-from ensemble_adapters.pieces import Split
+from ensemble_adapters.batching import Split
 from ensemble_adapters.readers.common import NumberedLines, hold_to_limit, located, tabbed_word
 
 

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from ensemble.lazy import lazy_exports
+from ensemble.core.lazy import lazy_exports
 
 if TYPE_CHECKING:
     from ensemble.arabic.tweets.groups import group_of
@@ -12,4 +12,4 @@ __all__ = ["TweetTagger", "group_of"]
 
 KINDS = {"tweets": "ensemble.arabic.tweets.tagger:TweetTagger"}
 
-__getattr__ = lazy_exports(__name__, {"TweetTagger": "tagger", "group_of": "groups"})
+__getattr__, __dir__ = lazy_exports(__name__, {"TweetTagger": "tagger", "group_of": "groups"})

@@ -7,10 +7,10 @@ from itertools import chain
 import regex
 
 from ensemble.arabic.tweets.word_lists import File, key
-from ensemble.component import Component
+from ensemble.core.component import Component
 from ensemble.knowledge.counts import Counts
 from ensemble.knowledge.vocabulary import lookup_keys, unpack
-from ensemble.member import TrainingContext
+from ensemble.members.base import TrainingContext
 
 logger = logging.getLogger(__name__)
 

@@ -4,10 +4,10 @@ from functools import lru_cache
 
 import regex
 
-from ensemble.arabic.spelling import is_arabic
 from ensemble.arabic.tweets.items import emoticon_pattern, is_emoji, is_twitter_item
 from ensemble.arabic.tweets.word_lists import read_list
 from ensemble.text import Sentence
+from ensemble.text.spelling import is_arabic
 
 ARABIC, TWITTER, NON_ARABIC = "Arabic words", "Twitter-specific", "non-Arabic"
 

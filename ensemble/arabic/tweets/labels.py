@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from ensemble.member import Tagger
+from ensemble.members.base import Tagger
 from ensemble.tagsets import detect_tagset, get_map, tagset_names
 from ensemble.text import Sentence
 

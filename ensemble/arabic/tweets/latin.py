@@ -4,11 +4,11 @@ from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 
 import regex
 
-from ensemble.arabic.spelling import is_arabic
-from ensemble.arabic.tweets.drafts import Unit, Word
 from ensemble.arabic.tweets.labels import FOREIGN, ROMAN, Label, Scheme, tagset_of
-from ensemble.member import Tagger
+from ensemble.arabic.tweets.preprocess import Unit, Word
+from ensemble.members.base import Tagger
 from ensemble.text import Sentence
+from ensemble.text.spelling import is_arabic
 
 _SAMPLE = "She quickly gave the two old books to John , and he is reading them ."
 # Digits stand for the letters that the Latin alphabet lacks; 2 and 4 also spell English words.

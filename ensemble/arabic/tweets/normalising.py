@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import regex
 
-from ensemble.arabic.spelling import plain
 from ensemble.arabic.tweets.dictionary import Dictionary
 from ensemble.arabic.tweets.word_lists import key
+from ensemble.text.spelling import plain
 
 _RUN = regex.compile(r"(\p{L})\1+")
 _NEVER_DOUBLE = regex.compile(r"(\p{L})\1\1|[اآىة]{2}")

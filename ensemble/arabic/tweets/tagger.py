@@ -1,30 +1,34 @@
 """The wrapper that makes any tagger fit for Arabic tweets."""
 
 import copy
-import inspect
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple, Self
 
-from ensemble.alignment.given import fill_gaps
+from ensemble.alignment.projection import fill_gaps
 from ensemble.arabic.tweets.dictionary import Dictionary, carried_by, counted
-from ensemble.arabic.tweets.drafts import Drafter, Unit
 from ensemble.arabic.tweets.labels import FAMILIES, Scheme, tagset_of
 from ensemble.arabic.tweets.latin import LatinWords
 from ensemble.arabic.tweets.names import Names
 from ensemble.arabic.tweets.normalising import Normaliser
-from ensemble.arabic.tweets.restoring import cells_of_segments, cells_of_text, finished
-from ensemble.arabic.tweets.showing import lesson, shown_segments, shown_text
+from ensemble.arabic.tweets.postprocess import cells_of_segments, cells_of_text, finished
+from ensemble.arabic.tweets.preprocess import (
+    Drafter,
+    Unit,
+    as_training_data,
+    shown_segments,
+    shown_text,
+)
 from ensemble.arabic.tweets.word_lists import LISTS, File, read_list, read_names
-from ensemble.corpus import join_clitics
-from ensemble.errors import ConfigError, InputError
+from ensemble.errors import ConfigError, InputError, unknown_name
 from ensemble.knowledge.counts import Counts
-from ensemble.member import Tagger, TrainingContext
-from ensemble.registry import unknown_name
-from ensemble.running import run_alone
+from ensemble.members.base import Tagger, TrainingContext
+from ensemble.members.runner import run_alone
+from ensemble.members.wrappers import Wrapper
 from ensemble.tagsets import detect_tagset
 from ensemble.text import Sentence
+from ensemble.text.clitics import join_clitics
 
 STEPS = (
     "twitter",
@@ -48,7 +52,7 @@ class _Tools(NamedTuple):
     names: Names
 
 
-class TweetTagger(Tagger):
+class TweetTagger(Wrapper):
     """Normalises a tweet, has `tagger` tag it, and tags by rule what that cannot know.
 
     Offsets and tokens are those of the tweet as written. A saved model holds the words of all
@@ -86,6 +90,7 @@ class TweetTagger(Tagger):
         self.tagset = tagger.tagset
         self.scheme = tagger.scheme
         self.trainable = tagger.trainable
+        self.cross_fit = tagger.cross_fit
         self.learns_from_partial = tagger.learns_from_partial
         self._tools: _Tools | None = None
         self._scheme: Scheme | None = None
@@ -107,7 +112,7 @@ class TweetTagger(Tagger):
     def prepare(self, context: TrainingContext) -> None:
         self._load(context.unlabelled)
         self.tagger = copy.copy(self.tagger)
-        self.tagger.prepare(replace(context, gold=self._lessons(context.gold)))
+        self.tagger.prepare(replace(context, gold=self._training_data(context.gold)))
         self._prepared = True
 
     def fit(
@@ -119,18 +124,18 @@ class TweetTagger(Tagger):
         jobs: int = 1,
     ) -> Self:
         """Train a copy of the wrapped tagger on the sentences as it will be shown them."""
-        from ensemble.folds import usable_by
-        from ensemble.training import train
+        from ensemble.fitting.folds import usable_by
+        from ensemble.pipeline.train import train
 
         gold, inner = list(sentences), copy.copy(self.tagger)
         self._load(unlabelled)
-        lessons = self._lessons(gold)
-        if self._prepared and "unlabelled" not in inspect.signature(inner.fit).parameters:
-            self.tagger = inner.fit(usable_by(inner.kind, inner, lessons))
+        examples = self._training_data(gold)
+        if self._prepared and not inner.fits_with_dev:
+            self.tagger = inner.fit(usable_by(inner.kind, inner, examples))
         else:
-            self.tagger = train(inner, lessons, self._lessons(dev), unlabelled, jobs)
+            self.tagger = train(inner, examples, self._training_data(dev), unlabelled, jobs)
         if inner.trainable and any(any(sentence.tags) for sentence in gold):
-            tags = (tag for sentence in lessons for tag in sentence.tags)
+            tags = (tag for sentence in examples for tag in sentence.tags)
             self.tagset_ = detect_tagset(tags, _SAMPLE.split())
             self.conventions_ = self._conventions(gold)
         self._scheme = None
@@ -167,15 +172,15 @@ class TweetTagger(Tagger):
         latin.label(zip((sentence.text for sentence in sentences), drafts, strict=True))
         return drafts
 
-    def _lessons(self, sentences: Iterable[Sentence]) -> list[Sentence]:
+    def _training_data(self, sentences: Iterable[Sentence]) -> list[Sentence]:
         """Raw sentences stay as they are; those of which nothing would be shown are left out."""
-        drafter, lessons = self._ready().drafter, []
+        drafter, examples = self._ready().drafter, []
         for sentence in sentences:
             joined = join_clitics(sentence)
-            shown = lesson(joined, drafter.given(joined))
+            shown = as_training_data(joined, drafter.given(joined))
             if shown is joined or shown.forms:
-                lessons.append(sentence if shown is joined else shown)
-        return lessons
+                examples.append(sentence if shown is joined else shown)
+        return examples
 
     def _conventions(self, gold: Sequence[Sentence]) -> dict[str, str]:
         seen: dict[str, Counter[str]] = defaultdict(Counter)

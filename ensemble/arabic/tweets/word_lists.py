@@ -4,12 +4,12 @@ from collections.abc import Iterable, Sequence
 from os import PathLike
 from pathlib import Path
 
-from ensemble.arabic.spelling import from_buckwalter, is_arabic, plain_words
 from ensemble.errors import InputError
 from ensemble.formats.lines import open_lines
 from ensemble.knowledge.gazetteer import names_in
 from ensemble.knowledge.vocabulary import lookup_keys
 from ensemble.tagsets.catalogue import has_tag
+from ensemble.text.spelling import from_buckwalter, is_arabic, plain_words
 
 #: Each list, and what its second column holds.
 LISTS = {

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from ensemble.lazy import lazy_exports
+from ensemble.core.lazy import lazy_exports
 
 if TYPE_CHECKING:
     from ensemble.taggers.neural.tagger import NeuralTagger
@@ -11,4 +11,4 @@ __all__ = ["NeuralTagger"]
 
 KINDS = {"neural": "ensemble.taggers.neural.tagger:NeuralTagger"}
 
-__getattr__ = lazy_exports(__name__, {"NeuralTagger": "tagger"})
+__getattr__, __dir__ = lazy_exports(__name__, {"NeuralTagger": "tagger"})

@@ -9,11 +9,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ensemble.arabic.spelling import plain
 from ensemble.errors import InputError
-from ensemble.taggers.engine.keys import Index
-from ensemble.taggers.engine.memory import Vocabulary
+from ensemble.learning.keys import Index
+from ensemble.learning.word_cache import Vocabulary
 from ensemble.text import Scores, Sentence
+from ensemble.text.spelling import plain
 
 
 class Examples(NamedTuple):

@@ -9,19 +9,19 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from ensemble.arabic.spelling import plain
 from ensemble.errors import ConfigError
 from ensemble.knowledge.base import Knowledge
-from ensemble.member import Tagger, TrainingContext
-from ensemble.taggers.engine.memory import WordMemory
-from ensemble.taggers.engine.table import Table
+from ensemble.knowledge.sources import prepare_sources
+from ensemble.learning.table import Table
+from ensemble.learning.word_cache import WordMemory
+from ensemble.members.base import Tagger, TrainingContext
 from ensemble.taggers.neural.exact import MAX_TERMS, STEPS, expand, quantise
 from ensemble.taggers.neural.examples import Examples, with_scores
 from ensemble.taggers.neural.network import Dropout, Network
 from ensemble.taggers.neural.windows import Layout, cut_windows
 from ensemble.taggers.neural.words import places_in_tokens, word_keys, word_vectors
-from ensemble.taggers.sources import prepare_sources
 from ensemble.text import Sentence
+from ensemble.text.spelling import plain
 
 #: Longer than in training, so that less time goes to margins.
 _WINDOW = 128
@@ -71,7 +71,7 @@ class NeuralTagger(Tagger):
         self.knowledge = prepare_sources(self.knowledge, context)
 
     def fit(self, sentences: Iterable[Sentence]) -> Self:
-        from ensemble.taggers.neural.training import Inputs, feature_matrix, train
+        from ensemble.taggers.neural.optimiser import Inputs, feature_matrix, train
 
         self._check_options()
         examples = Examples.of(sentences)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ensemble.taggers.engine.keys import Index
+from ensemble.learning.keys import Index
 
 #: A long sentence is read in pieces, each with a margin of context on both sides.
 _MARGIN = 6

@@ -5,14 +5,14 @@ from itertools import chain
 
 import numpy as np
 
-from ensemble.corpus import join_clitics
 from ensemble.knowledge.base import Knowledge
+from ensemble.knowledge.sources import description_keys
 from ensemble.knowledge.vectors import Vectors
-from ensemble.taggers.engine.keys import Keys, Layout
+from ensemble.learning.keys import Keys, Layout
+from ensemble.learning.word_features import FeatureSet, word_features
 from ensemble.taggers.neural.exact import Floats
-from ensemble.taggers.sources import description_keys
-from ensemble.taggers.word_features import FeatureSet, word_features
 from ensemble.text import Sentence
+from ensemble.text.clitics import join_clitics
 
 #: A segment is a whole token, or opens one, or is inside one, or closes one.
 PLACES = 4

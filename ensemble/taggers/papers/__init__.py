@@ -2,10 +2,10 @@
 
 from typing import TYPE_CHECKING
 
-from ensemble.lazy import lazy_exports
+from ensemble.core.lazy import lazy_exports
 
 if TYPE_CHECKING:
-    from ensemble.taggers.papers.baselines import MostFrequentTagger, RuleSegmenter
+    from ensemble.taggers.papers.baselines import MostFrequentTagger
     from ensemble.taggers.papers.diab import SvmSegmenter, SvmTagger
     from ensemble.taggers.papers.joint import JointTagger
     from ensemble.taggers.papers.mxl import MxlTagger
@@ -24,18 +24,18 @@ KINDS = {
     "most-frequent": "ensemble.taggers.papers.baselines:MostFrequentTagger",
     "mxl": "ensemble.taggers.papers.mxl:MxlTagger",
     "normaliser": "ensemble.taggers.papers.normaliser:Normaliser",
-    "rule-segmenter": "ensemble.taggers.papers.baselines:RuleSegmenter",
     "svm-segmenter": "ensemble.taggers.papers.diab:SvmSegmenter",
     "svm-tagger": "ensemble.taggers.papers.diab:SvmTagger",
 }
 
-__getattr__ = lazy_exports(
+__getattr__, __dir__ = lazy_exports(
     __name__,
     {
         "JointTagger": "joint",
         "MostFrequentTagger": "baselines",
         "MxlTagger": "mxl",
-        "RuleSegmenter": "baselines",
+        # Its rules are Arabic, so it is only named here.
+        "RuleSegmenter": "...arabic.rule_segmenter",
         "SvmSegmenter": "diab",
         "SvmTagger": "diab",
     },

@@ -6,7 +6,7 @@ from itertools import chain
 
 import numpy as np
 
-from ensemble.taggers.engine.keys import (
+from ensemble.learning.keys import (
     Keys,
     Layout,
     Letters,
@@ -16,9 +16,9 @@ from ensemble.taggers.engine.keys import (
     runs,
     string_keys,
 )
-from ensemble.taggers.engine.memory import Vocabulary
-from ensemble.taggers.engine.training import Block, Floats
-from ensemble.taggers.segmenting.patterns import LONGEST_WORD
+from ensemble.learning.weights import Block, Floats
+from ensemble.learning.word_cache import Vocabulary
+from ensemble.taggers.segmenter.patterns import LONGEST_WORD
 from ensemble.text import Sentence
 
 _DIGIT = re.compile(r"\d")

@@ -6,14 +6,14 @@ from functools import cache, partial
 from itertools import chain, combinations, islice
 
 from ensemble.chunking.labels import legal_pairs
-from ensemble.taggers.engine.labeller import Labeller
-from ensemble.taggers.engine.training import Block
+from ensemble.learning.labeller import Labeller
+from ensemble.learning.weights import Block
+from ensemble.learning.word_features import FeatureSet
 from ensemble.taggers.linear import LinearTagger
+from ensemble.taggers.papers.character_segmenter import CuttingSegmenter
 from ensemble.taggers.papers.characters import Characters, stand_in
-from ensemble.taggers.papers.cutting import CuttingSegmenter
 from ensemble.taggers.papers.pieces import cut_before, cuts_of, vouched
-from ensemble.taggers.segmenting.patterns import Forms, explain
-from ensemble.taggers.word_features import FeatureSet
+from ensemble.taggers.segmenter.patterns import Forms, explain
 from ensemble.text import Sentence
 
 _TAGGING: tuple[FeatureSet, ...] = ("word", "ngrams", "shape", "neighbours", "pairs")

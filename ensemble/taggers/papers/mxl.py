@@ -6,10 +6,10 @@ from typing import Self
 import numpy as np
 
 from ensemble.errors import ConfigError
-from ensemble.taggers.engine.decoding import viterbi
-from ensemble.taggers.engine.keys import Keys, Letters, feature, number_keys
-from ensemble.taggers.engine.scores import UNIT, softmax
-from ensemble.taggers.papers.counting import CountingTagger, smoothed, with_scores, words_of
+from ensemble.learning.decoding import viterbi
+from ensemble.learning.keys import Keys, Letters, feature, number_keys
+from ensemble.learning.scores import UNIT, softmax
+from ensemble.taggers.papers.count_tagger import CountingTagger, smoothed, with_scores, words_of
 from ensemble.text import Sentence
 
 _LETTERS = 3

@@ -8,12 +8,12 @@ from functools import lru_cache
 from itertools import chain
 from typing import Self
 
-from ensemble.arabic.clitic_rules import restore_fixed
-from ensemble.component import Component
+from ensemble.core.component import Component
 from ensemble.taggers.linear import LinearTagger
 from ensemble.taggers.papers.pieces import cuts_of, vouched
-from ensemble.taggers.segmenting.patterns import Forms
+from ensemble.taggers.segmenter.patterns import Forms
 from ensemble.text import Sentence
+from ensemble.text.clitics import restore_fixed
 
 _KEEP = json.dumps([""] * 4)
 #: An edit is learned as a class if so many distinct pieces take it. Rarer ones are listed.

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from rapidfuzz.distance import Levenshtein
 
-from ensemble.arabic.spelling import plain
-from ensemble.taggers.segmenting.patterns import LONGEST_WORD, Forms
+from ensemble.taggers.segmenter.patterns import LONGEST_WORD, Forms
 from ensemble.text import Sentence
+from ensemble.text.spelling import plain
 
 
 class Cut(NamedTuple):

@@ -7,7 +7,7 @@ from dataclasses import replace
 import pytest
 
 from ensemble import Ensemble, Sentence, agree, read, write
-from ensemble.agreement.doubts import Doubt, MostDoubtful
+from ensemble.agreement.disagreements import Doubt, MostDoubtful
 from ensemble.agreement.selection import Selection
 from ensemble.errors import ConfigError
 from ensemble.taggers.papers.baselines import MostFrequentTagger

@@ -8,9 +8,9 @@ import pytest
 
 from ensemble import Sentence, combine
 from ensemble.alignment import align, locate, project
-from ensemble.arabic.spelling import bare_alif, plain, to_buckwalter
 from ensemble.errors import AlignmentError
 from ensemble.formats import render
+from ensemble.text.spelling import bare_alif, plain, to_buckwalter
 
 ROUNDS = int(os.environ.get("PROPERTY_ROUNDS", 150))
 STEMS = ["كتاب", "أرض", "قَلَم", "إنسان", "بيت", "مدرس", "آلات", "طريــق", "سؤال", "شمس"]

@@ -9,9 +9,9 @@ import pytest
 import ensemble
 from ensemble import Sentence
 from ensemble.arabic import Analyser
-from ensemble.arabic.tables import installed_tables
+from ensemble.arabic.analyser.tables import installed_tables
 from ensemble.errors import ConfigError, InputError, UnavailableError
-from ensemble.member import TrainingContext
+from ensemble.members.base import TrainingContext
 from ensemble.taggers.neural import NeuralTagger
 
 
@@ -84,7 +84,7 @@ def test_absent_tables_are_an_error_unless_optional(tmp_path, caplog):
 
 
 def test_a_model_holds_no_dictionary_and_asks_for_it(tables, tmp_path, monkeypatch):
-    monkeypatch.setattr("ensemble.arabic.analyser.installed_tables", lambda: tables)
+    monkeypatch.setattr("ensemble.arabic.analyser.source.installed_tables", lambda: tables)
     gold = [Sentence.from_segments(["رسم", "الولد"], ["VERB", "NOUN"])]
     NeuralTagger([Analyser()], epochs=1).fit(gold).save(tmp_path / "model")
     with zipfile.ZipFile(tmp_path / "model") as archive:

@@ -1,6 +1,6 @@
 import pytest
 
-from ensemble.arabic.clitic_rules import restore_fixed, split_by_rule
+from ensemble.arabic.rule_segmenter import restore_fixed, split_by_rule
 
 
 @pytest.mark.parametrize(

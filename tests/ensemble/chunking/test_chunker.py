@@ -6,8 +6,7 @@ import pytest
 from ensemble.chunking import Chunker, VotingChunker, repair_iob
 from ensemble.chunking.voting import _elect
 from ensemble.errors import ConfigError, InputError, ModelError
-from ensemble.storage import save
-from ensemble.storage.archive import load_component
+from ensemble.storage import load as load_component, save
 from ensemble.text import Sentence
 
 PHRASES = [("NP", "D N"), ("NP", "D A N"), ("NP", "P"), ("VP", "V"), ("VP", "M V"), ("", ".")]

@@ -5,7 +5,7 @@ import pytest
 
 from ensemble import read
 from ensemble.cli.tables import format_rows, format_table
-from ensemble.registry import build
+from ensemble.core.registry import build
 
 FILES = {
     "gold.txt": "the/DET cat/NOUN sleeps/VERB\ndogs/NOUN bark/VERB\n",

@@ -1,7 +1,7 @@
 import pytest
 
-from ensemble.correction import Correction
-from ensemble.model import Ensemble
+from ensemble.combiners.correction import Correction
+from ensemble.pipeline.ensemble import Ensemble
 from ensemble.taggers.papers import MostFrequentTagger
 from ensemble.text import Sentence
 

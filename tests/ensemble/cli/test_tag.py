@@ -5,7 +5,7 @@ import sys
 import pytest
 
 from ensemble import Ensemble, read
-from ensemble.arabic.spelling import to_buckwalter
+from ensemble.text.spelling import to_buckwalter
 from ensemble_adapters import CommandTagger
 
 TEXT = "وقال الوزير إن كتابه سيصدر للناس."

@@ -4,7 +4,7 @@ import random
 
 import pytest
 
-from ensemble.combiners.strategies import NAMES
+from ensemble.combiners.strategies.names import NAMES
 from ensemble.errors import ConfigError
 
 ROWS = ["NNN", "VNN", "NVA", "_VA", "__A", "N_N", "___"]

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from ensemble import Correction, Ensemble, Sentence, Tagger, compare
-from ensemble.combiners.held_out import HeldOut
 from ensemble.comparison.choosing import Attempt, chosen_by_others
+from ensemble.fitting.held_out import HeldOut
 
 
 class Parrot(Tagger):

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 
-from ensemble import limits
+from ensemble.core import limits
 from ensemble.errors import ConfigError, InputError, LimitError
 from ensemble.formats import detect_format, read, render
 from ensemble.text import Sentence

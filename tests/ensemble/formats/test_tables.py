@@ -1,6 +1,6 @@
 import pytest
 
-from ensemble import limits
+from ensemble.core import limits
 from ensemble.errors import InputError, LimitError
 from ensemble.formats import read
 from ensemble.text import Sentence

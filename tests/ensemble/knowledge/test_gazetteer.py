@@ -3,9 +3,8 @@ import pytest
 from ensemble import Sentence
 from ensemble.errors import InputError
 from ensemble.knowledge import Gazetteer
-from ensemble.member import TrainingContext
-from ensemble.storage import save
-from ensemble.storage.archive import load_component
+from ensemble.members.base import TrainingContext
+from ensemble.storage import load as load_component, save
 
 
 def test_lists_in_either_script_are_kept_in_the_model(tmp_path):

@@ -12,9 +12,8 @@ from ensemble.errors import ConfigError
 from ensemble.knowledge import Clusters, Counts, Vectors, embedding
 from ensemble.knowledge.corpus import Corpus
 from ensemble.knowledge.unlabelled import Unlabelled
-from ensemble.member import TrainingContext
-from ensemble.storage import digest, save
-from ensemble.storage.archive import load_component
+from ensemble.members.base import TrainingContext
+from ensemble.storage import digest, load as load_component, save
 
 CLASSES = [["the", "a", "this"], ["cat", "dog", "hen", "fox"], ["sleeps", "runs", "eats"]]
 
@@ -70,7 +69,7 @@ def test_word2vec_does_not_depend_on_the_hash_seed(context, tmp_path):
     pytest.importorskip("gensim")
     code = (
         "import sys; from ensemble.knowledge import Vectors; from ensemble.storage import digest\n"
-        "from ensemble.member import TrainingContext\n"
+        "from ensemble.members.base import TrainingContext\n"
         "v = Vectors('word2vec', 8); v.prepare(TrainingContext([], sys.argv[1:])); print(digest(v))"
     )
     env = os.environ | {"PYTHONHASHSEED": "7", "XDG_CACHE_HOME": str(tmp_path / "other")}

@@ -3,7 +3,7 @@ from importlib import import_module
 
 import pytest
 
-from ensemble.scale.ordered import ordered_map
+from ensemble.scale.executor import ordered_map
 
 distributed = pytest.importorskip("distributed")
 

@@ -9,7 +9,7 @@ import pytest
 
 from ensemble import Ensemble, agree
 from ensemble.errors import ConfigError
-from ensemble.scale.ordered import ordered_map
+from ensemble.scale.executor import ordered_map
 from ensemble_adapters import FunctionTagger
 
 
@@ -93,7 +93,7 @@ def test_a_closed_pipe_is_quiet_and_leaves_no_worker(toy, orders):
 def test_one_job_imports_no_parallel_library(cli, toy):
     done = cli("tag", *toy.model, stdin="a b", env={"PYTHONPROFILEIMPORTTIME": "1"})
     imported = {line.split("|")[-1].strip() for line in done.stderr.splitlines()}
-    assert "ensemble.scale.ordered" in imported
+    assert "ensemble.scale.executor" in imported
     assert not imported & {"joblib", "dask", "distributed", "ensemble.scale.local"}
 
 

@@ -6,7 +6,7 @@ import sys
 import psutil
 import pytest
 
-from ensemble.scale.draft import ResumeError, drafting
+from ensemble.scale.checkpoint import ResumeError, drafting
 from ensemble.scale.rendering import Part
 
 

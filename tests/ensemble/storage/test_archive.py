@@ -12,8 +12,7 @@ import pytest
 from ensemble import Ensemble, limits, load, read
 from ensemble.combiners.calibration import Calibration
 from ensemble.errors import EnsembleError, ModelError
-from ensemble.storage import digest, save
-from ensemble.storage.archive import load_component
+from ensemble.storage import digest, load as load_component, save
 from ensemble.taggers import LinearTagger
 from ensemble_adapters import CommandTagger, NltkTagger
 

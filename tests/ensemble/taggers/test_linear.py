@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 import ensemble
-from ensemble.conformance import check_tagger
 from ensemble.errors import ConfigError, InputError, ModelError
 from ensemble.knowledge.base import Knowledge
-from ensemble.member import TrainingContext
+from ensemble.members.base import TrainingContext
+from ensemble.members.conformance import check_tagger
 from ensemble.taggers import LinearTagger
 from ensemble.text import Sentence
 

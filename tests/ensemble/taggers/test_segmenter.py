@@ -5,15 +5,15 @@ from dataclasses import replace
 import pytest
 
 import ensemble
-from ensemble.configuration import preset
-from ensemble.conformance import check_tagger
 from ensemble.errors import InputError
 from ensemble.knowledge.base import Knowledge
+from ensemble.members.conformance import check_tagger
+from ensemble.pipeline.configuration import preset
+from ensemble.pipeline.train import train
 from ensemble.taggers import Segmenter
-from ensemble.taggers.segmenting.written import as_written
+from ensemble.taggers.segmenter.written import as_written
 from ensemble.text import Sentence
-from ensemble.tokeniser import tokenise
-from ensemble.training import train
+from ensemble.text.tokeniser import tokenise
 
 
 def gold(line):

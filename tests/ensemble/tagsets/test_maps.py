@@ -2,8 +2,7 @@ import pytest
 
 from ensemble import Sentence
 from ensemble.errors import TagsetError
-from ensemble.storage import save
-from ensemble.storage.archive import load_component
+from ensemble.storage import load as load_component, save
 from ensemble.tagsets import TagMap, get_map, learn_map, load_map, tagmap
 
 

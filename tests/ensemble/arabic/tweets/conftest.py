@@ -2,7 +2,7 @@ import pytest
 
 from ensemble import Sentence, Tagger
 from ensemble.arabic.tweets import TweetTagger
-from ensemble.tokeniser import tokenise
+from ensemble.text.tokeniser import tokenise
 
 WORDS = "الجو جميل جدا كرة القدم مدرسة جديدة الحكومة الجديدة ممتاز سبب على الذي يكتب كتاب اليوم"
 TAGS = {"جميل": "ADJ", "على": "ADP", "الذي": "DET", "يكتب": "VERB", "ما": "PART", "و": "CCONJ"}

@@ -10,12 +10,12 @@ import ensemble
 from ensemble import Sentence
 from ensemble.errors import ConfigError, InputError, ModelError
 from ensemble.knowledge import Vectors
+from ensemble.pipeline.train import train
 from ensemble.storage import digest
 from ensemble.taggers.neural import NeuralTagger
 from ensemble.taggers.neural.network import Batch, Dropout, Network
 from ensemble.taggers.neural.windows import Layout, cut_windows
 from ensemble.taggers.neural.words import PLACES
-from ensemble.training import train
 
 
 def corpus(count, seed=0):

@@ -1,0 +1,91 @@
+"""`agree`: a training set from what taggers agree on."""
+
+import os
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import closing
+
+from ensemble.agreement.disagreements import Export
+from ensemble.agreement.report import Report
+from ensemble.agreement.selection import Selection
+from ensemble.agreement.sources import Source, from_model, from_outputs
+from ensemble.agreement.stream import Collector, Labelling
+from ensemble.agreement.windows import Windows
+from ensemble.combiners.correction import Correction
+from ensemble.combiners.strategies.names import AUTO
+from ensemble.errors import ConfigError
+from ensemble.members.base import Tagger
+from ensemble.pipeline.combine import FilePath, openers_of, plan_for
+from ensemble.scale.executor import ordered_map
+from ensemble.tagsets import TagMap
+from ensemble.text import Sentence
+
+
+class Agreed(Iterator[Sentence]):
+    """A stream of partly tagged sentences. `report` is complete when the stream has ended."""
+
+    def __init__(self, sentences: Iterator[Sentence], report: Report) -> None:
+        self._sentences = sentences
+        self.report = report
+
+    def __next__(self) -> Sentence:
+        return next(self._sentences)
+
+
+def agree(
+    teachers: Tagger | Sequence[FilePath] | Mapping[str, FilePath | Sequence[Sentence]],
+    text: Iterable[Sentence | str] | None = None,
+    *,
+    min_agree: int | None = None,
+    min_precision: float | None = None,
+    whole_sentences: bool = False,
+    any_split: bool = False,
+    drop_duplicates: bool = False,
+    drop_non_arabic: bool = False,
+    gold: Iterable[Sentence] | None = None,
+    maps: Mapping[str, TagMap | str] | None = None,
+    tagset: str | None = "upos",
+    disagreements: FilePath | None = None,
+    max_disagreements: int = 10_000,
+    jobs: int = 1,
+) -> Agreed:
+    """Keep the tags that a model's members, or several taggers' outputs, agree on.
+
+    `text` is what the model tags, or the text of the outputs. See docs/training-sets.md.
+    """
+    selection = Selection(min_agree, min_precision, whole_sentences, drop_non_arabic)
+    if max_disagreements < 1:
+        raise ConfigError("max_disagreements must be at least 1")
+    sentences, known = None if text is None else as_sentences(text), list(gold or ())
+    if not isinstance(teachers, Tagger):
+        openers = openers_of(teachers)
+        plan = plan_for(list(openers), AUTO, Correction(), maps, tagset)
+        source = from_outputs(openers, plan, sentences, selection, known, any_split)
+    elif sentences is None or maps:
+        raise ConfigError("a model needs text to tag, and takes no maps")
+    else:
+        source = from_model(teachers, sentences, selection, known, any_split)
+    export = None
+    if disagreements is not None:
+        members, name = source.teachers.members, source.teachers.name
+        export = Export(os.fspath(disagreements), max_disagreements, members, name)
+    return Agreed(_stream(source, selection, export, drop_duplicates, jobs), source.report)
+
+
+def as_sentences(text: Iterable[Sentence | str]) -> Iterator[Sentence]:
+    if isinstance(text, str | os.PathLike):
+        raise TypeError("expected sentences or strings as the text; use ensemble.read() for a file")
+    return (Sentence(item) if isinstance(item, str) else item for item in text)
+
+
+def _stream(
+    source: Source, selection: Selection, export: Export | None, distinct: bool, jobs: int
+) -> Iterator[Sentence]:
+    windows, collector = Windows(source.items, distinct), Collector(source.report, export)
+    with (
+        closing(Labelling(source.teachers, selection, export)) as labelling,
+        closing(ordered_map(labelling, windows, jobs)) as results,
+    ):
+        for sentences, findings in results:
+            collector.add(findings)
+            yield from (sentence for _, sentence in sentences)
+    collector.finish(windows.duplicates)

@@ -1,0 +1,1 @@
+"""Morphological analyses of Arabic words, as knowledge for a tagger."""

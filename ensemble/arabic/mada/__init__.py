@@ -1,0 +1,1 @@
+"""A member after MADA, and the clitic features that MADA's successors share."""

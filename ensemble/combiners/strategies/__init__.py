@@ -1,0 +1,1 @@
+"""The ways to make one tag of several members' votes."""

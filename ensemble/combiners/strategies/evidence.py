@@ -1,0 +1,151 @@
+"""What the stacking strategy sees of each segment."""
+
+import zlib
+from collections.abc import Callable, Iterator, Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ensemble.combiners.ballots import NONE, Ballots
+from ensemble.combiners.lexicon import spelled
+from ensemble.combiners.strategies.base import fitted_votes
+from ensemble.learning.arrays import Floats, Ints
+
+Keys = NDArray[np.uint64]
+
+#: A probability below this says nothing, which keeps the evidence sparse.
+_SCORE_FLOOR = 0.001
+#: The key of a feature that a row does not have.
+_ABSENT = np.uint64(0)
+_ODD = np.uint64(0x9E3779B97F4A7C15)
+
+
+class Support(NamedTuple):
+    """A measure of support for some labels of some rows. Its weight is the same for all labels."""
+
+    rows: Ints
+    labels: Ints
+    values: Floats
+
+
+def supports(ballots: Ballots, size: int) -> Iterator[Support]:
+    """Votes, scores and the gold's counts, each apart for forms that the gold has and lacks."""
+    assert ballots.counts is not None
+    counts = ballots.counts[:, :size]
+    totals = counts.sum(axis=1)
+    votes = fitted_votes(ballots, size)
+
+    def cells(matrix: Floats, measure: Callable[[Floats], Floats], floor: float = 0) -> Support:
+        rows, labels = np.nonzero(matrix > floor)
+        return Support(rows, labels, measure(matrix[rows, labels]).astype(np.float32))
+
+    def also_if_unseen(support: Support) -> Iterator[Support]:
+        yield support
+        unseen = totals[support.rows] == 0
+        yield Support(*(column[unseen] for column in support))
+
+    # All the members as one, so that a member's own weight is only its departure from the rest.
+    members = range(len(ballots.members))
+    pooled = sum((ballots.beliefs(member)[:, :size] for member in members), np.float32(0))
+    mean = cells(np.asarray(pooled) / len(members), lambda shares: shares, _SCORE_FLOOR)
+    yield mean._replace(values=mean.values * 10)
+    yield mean._replace(values=np.log(mean.values / _SCORE_FLOOR))
+    for member, scores in enumerate(ballots.scores):
+        voted = votes[:, member] != NONE
+        for wanted in (voted, voted & ~ballots.same[:, member]):
+            rows = np.flatnonzero(wanted)
+            ones = np.ones(len(rows), np.float32)
+            yield from also_if_unseen(Support(rows, votes[rows, member], ones))
+        known = np.zeros((0, size)) if scores is None else scores[:, :size]
+        likely = cells(known, lambda shares: shares, _SCORE_FLOOR)
+        yield from also_if_unseen(likely)
+        yield from also_if_unseen(likely._replace(values=np.log(likely.values / _SCORE_FLOOR) / 4))
+    seen = cells(counts, lambda count: count)
+    total = totals[seen.rows]
+    yield seen._replace(values=np.log1p(seen.values))
+    yield seen._replace(values=seen.values / (total + 1))
+    yield seen._replace(values=np.log1p(total))
+    yield seen._replace(values=np.ones(len(total), np.float32))
+
+
+@lru_cache(maxsize=1 << 16)
+def _hash(text: str | None) -> int:
+    return 0 if text is None else zlib.crc32(text.encode("utf-8", "surrogatepass")) + 1
+
+
+@lru_cache(maxsize=1 << 17)
+def _traits(form: str) -> tuple[int, ...]:
+    word = spelled(form)
+    lower = word.lower()
+    shape = f"{word[:1].isupper()}{word.isupper()}{word.isalpha()}{word.isdigit()}{word.isascii()}"
+    texts = lower, lower[:2], lower[-1:], lower[-3:], shape
+    return tuple(zlib.crc32(text.encode("utf-8", "surrogatepass")) for text in texts)
+
+
+def _mix(template: int, *columns: Ints) -> Keys:
+    """One 64-bit key for each row's values."""
+    keys = np.full(len(columns[0]), template + 1, np.uint64)
+    for column in columns:
+        keys *= _ODD
+        keys ^= keys >> np.uint64(29)
+        keys += column.astype(np.int64, copy=False).view(np.uint64)
+    return keys * _ODD
+
+
+def contexts(ballots: Ballots, size: int, plurality: Ints) -> Keys:
+    """For each segment, a row of the features that have a weight for each label."""
+    assert ballots.counts is not None
+    sentences = ballots.sentences
+    votes = fitted_votes(ballots, size)
+    tag = np.minimum(plurality, size)
+    forms, rows = ballots.distinct_forms
+    traits = np.array(list(map(_traits, forms)), np.int64).reshape(len(forms), 5)
+    word, prefix, last, suffix, shape = traits.T.take(rows, axis=1)
+    place, left = _positions([len(sentence.forms) for sentence in sentences])
+    inside, after = _positions([size for sentence in sentences for size in sentence.sizes])
+
+    def at(column: Ints, offset: int) -> Ints:
+        present = place >= -offset if offset < 0 else left >= offset
+        return np.where(present, np.roll(column, -offset), -2)
+
+    familiarity = np.digitize(ballots.counts.sum(axis=1), (1, 3, 10))
+    unanimous = (votes == tag[:, None]).all(axis=1).astype(np.int64)
+    members = range(votes.shape[1])
+    templates: list[Sequence[Ints]] = [
+        [np.zeros(len(ballots), np.int64)],
+        *([votes[:, member]] for member in members),
+        [tag, unanimous],
+        [tag, familiarity],
+        [tag, np.minimum(inside, 2), np.minimum(after, 2)],
+        [word],
+        [word, tag],
+        [word, at(tag, 1)],
+        [word, at(tag, -1)],
+        [tag, prefix],
+        [tag, last],
+        [tag, suffix],
+        [tag, shape, np.minimum(place, 1)],
+        [tag, at(tag, -1)],
+        [tag, at(tag, 1)],
+        [tag, at(tag, -1), at(tag, 1)],
+        [tag, at(tag, -1), at(tag, -2)],
+        [tag, at(tag, 1), at(tag, 2)],
+        [tag, at(word, -1)],
+        [tag, at(word, 1)],
+    ]
+    columns = [_mix(number, *template) for number, template in enumerate(templates)]
+    for member, output in enumerate(ballots.outputs.values()):
+        if any(sentence.native_tags for sentence in output):
+            own = np.array(list(map(_hash, ballots.column(member, "native_tags"))), np.int64)
+            keys = _mix(len(templates) + member, votes[:, member], own)
+            columns.append(np.where(own == 0, _ABSENT, keys))
+    return np.array(columns).T
+
+
+def _positions(lengths: Sequence[int]) -> tuple[Ints, Ints]:
+    """For each item of some groups, how many of its group come before it and after it."""
+    sizes = np.array(lengths, np.int64)
+    before = np.arange(sizes.sum()) - np.repeat(np.cumsum(sizes) - sizes, sizes)
+    return before, np.repeat(sizes, sizes) - before - 1

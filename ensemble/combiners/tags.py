@@ -1,0 +1,180 @@
+"""From members' outputs to one tag for each segment: map, correct, vote and calibrate."""
+
+import logging
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from itertools import chain, islice, repeat
+
+import numpy as np
+
+from ensemble.combiners.ballots import NONE, Ballots, collect
+from ensemble.combiners.calibration import Calibration
+from ensemble.combiners.correction import Correction
+from ensemble.combiners.lexicon import Lexicon, spelled
+from ensemble.combiners.segmentation import strengths
+from ensemble.combiners.strategies.base import Strategy, Verdict
+from ensemble.combiners.strategies.voting import Majority
+from ensemble.core.component import Component
+from ensemble.learning.arrays import Floats
+from ensemble.tagsets import TagMap
+from ensemble.text import Sentence
+
+logger = logging.getLogger(__name__)
+
+Outputs = Mapping[str, Sequence[Sentence]]
+
+
+class TagChoice(Component):
+    kind = "combiner.tags"
+
+    def __init__(self) -> None:
+        self.maps_: dict[str, TagMap | None] = {}
+        #: The members whose tags stand for sets of candidates, of which the others' votes pick one.
+        self.ambiguous_: list[str] = []
+        self.corrections_: dict[str, Correction] = {}
+        self.labels_: tuple[str, ...] = ()
+        self.lexicon_: Lexicon | None = None
+        self.strategy_: Strategy = Majority()
+        self.calibration_ = Calibration()
+        #: The cross-validated F1 of each strategy that was tried.
+        self.tried_: dict[str, float] = {}
+        self._reported: set[tuple[str, str]] = set()
+
+    def mapped(self, outputs: Outputs) -> dict[str, Sequence[Sentence]]:
+        return {name: self._mapped(name, output) for name, output in outputs.items()}
+
+    def _mapped(self, name: str, output: Sequence[Sentence]) -> Sequence[Sentence]:
+        tag_map = self.maps_.get(name)
+        if tag_map is None:
+            return output
+        tags = set(chain.from_iterable(sentence.tags for sentence in output)) - {None}
+        if (
+            all(tag_map.best(tag) == tag for tag in tags)
+            and tag_map.source == tag_map.target == "upos"
+        ):
+            return output
+        for tag in sorted(tag_map.unmapped(tags)):
+            if (name, tag) not in self._reported:
+                self._reported.add((name, tag))
+                place = next(sentence.place for sentence in output if tag in sentence.tags)
+                logger.warning(
+                    "%s: no map has its tag %r, so it abstains; first in %s", name, tag, place
+                )
+        if tag_map.source == tag_map.target == "upos":
+            return [replace(item, tags=tuple(map(tag_map.best, item.tags))) for item in output]
+        return list(map(tag_map.apply, output))
+
+    def corrected(self, outputs: Outputs, explain: bool = False) -> dict[str, Sequence[Sentence]]:
+        return {
+            name: self.corrections_[name].apply(before_rules(output), explain)
+            if name in self.corrections_
+            else output
+            for name, output in outputs.items()
+        }
+
+    def ballots(self, sentences: Sequence[Sentence], outputs: Outputs) -> Ballots:
+        """The votes of outputs that are mapped and corrected."""
+        ballots = collect(sentences, outputs, self.labels_)
+        self._resolve_candidates(ballots)
+        if self.lexicon_:
+            ballots.counts = lexicon_counts(ballots, repeat(self.lexicon_))
+        return ballots
+
+    def _resolve_candidates(self, ballots: Ballots) -> None:
+        """Move a vote to another candidate of its tag where that has more support."""
+        if not self.ambiguous_:
+            return
+        index = {label: at for at, label in enumerate(ballots.labels)}
+        disputed = np.flatnonzero((ballots.votes != ballots.votes[:, :1]).any(axis=1)).tolist()
+        for name in self.ambiguous_:
+            member, tag_map = ballots.members.index(name), self.maps_[name]
+            assert tag_map is not None
+            own = ballots.column(member, "native_tags")
+            for row in disputed:
+                options = [index[tag] for tag in tag_map.candidates(own[row]) if tag in index]
+                if len(options) > 1 and ballots.votes[row, member] != NONE:
+                    others = np.delete(ballots.votes[row], member).tolist()
+                    ballots.votes[row, member] = max(options, key=others.count)
+
+    def choose(
+        self, sentences: Sequence[Sentence], outputs: Outputs, explain: bool = False
+    ) -> list[Sentence]:
+        """Tag segments. Their confidences, if any, are those of the segmentation."""
+        ballots = self.ballots(sentences, self.corrected(self.mapped(outputs), explain))
+        verdict = self.strategy_.decide(ballots)
+        notes = self._explanations(ballots, verdict) if explain else None
+        return tagged(ballots, verdict, self.calibration_, notes)
+
+    def _explanations(self, ballots: Ballots, verdict: Verdict) -> list[str]:
+        fired = {
+            name: ballots.column(member, "explanations")
+            for member, name in enumerate(ballots.members)
+            if name in self.corrections_
+        }
+        splits = chain.from_iterable(
+            sentence.explanations or [""] * len(sentence.forms) for sentence in ballots.sentences
+        )
+        strategy, notes = self.strategy_, []
+        for row, (tag, split) in enumerate(zip(verdict.tags.tolist(), splits, strict=True)):
+            voted = tag != NONE or (ballots.votes[row] != NONE).any()
+            why = strategy.reason(ballots, row, tag) if voted else "every member abstains"
+            rules = [
+                f"rules of {name}: {cells[row]}" for name, cells in fired.items() if cells[row]
+            ]
+            notes.append("; ".join(filter(None, [f"{strategy.name}: {why}", *rules, split])))
+        return notes
+
+
+def before_rules(output: Sequence[Sentence]) -> list[Sentence]:
+    """Keep in sight what a member said before its rules."""
+    return [item if item.own_tags else replace(item, uncorrected_tags=item.tags) for item in output]
+
+
+def lexicon_counts(ballots: Ballots, lexicons: Iterable[Lexicon]) -> Floats:
+    """For each row, the gold's counts of its form. Each sentence has its own lexicon."""
+    index = {label: at for at, label in enumerate(ballots.labels)}
+    forms, places = ballots.distinct_forms
+    own = list(islice(lexicons, len(ballots.sentences)))
+    distinct = list(dict.fromkeys(own))
+    numbers = {lexicon: at for at, lexicon in enumerate(distinct)}
+    sizes = [len(sentence.forms) for sentence in ballots.sentences]
+    homes = np.repeat(np.array([numbers[lexicon] for lexicon in own], np.int64), sizes)
+    pairs, rows = np.unique(places * len(distinct) + homes, return_inverse=True)
+    counts = np.zeros((len(pairs), len(index)), np.float32)
+    for row, pair in enumerate(pairs.tolist()):
+        form, home = divmod(pair, len(distinct))
+        for tag, count in distinct[home][spelled(forms[form])].items():
+            counts[row, index[tag]] = count
+    return counts[rows]
+
+
+def tagged(
+    ballots: Ballots, verdict: Verdict, calibration: Calibration, notes: list[str] | None = None
+) -> list[Sentence]:
+    """The ballots' sentences with a verdict's tags, confidences and the members' votes."""
+    names = np.array([*ballots.labels, None], object)
+    tags = names[verdict.tags].tolist()
+    votes = dict(zip(ballots.members, names[ballots.votes.T].tolist(), strict=True))
+    chances = calibration.apply(verdict.strengths) * strengths(ballots.sentences)
+    confidences = np.where(verdict.tags == NONE, 0.0, chances).round(4).tolist()
+    results, first = [], 0
+    for sentence in ballots.sentences:
+        own = slice(first, first := first + len(sentence.forms))
+        results.append(
+            Sentence(
+                sentence.text,
+                sentence.starts,
+                sentence.ends,
+                sentence.sizes,
+                sentence.forms,
+                tuple(tags[own]),
+                confidences=tuple(confidences[own]),
+                votes={name: column[own] for name, column in votes.items()},
+                explanations=None if notes is None else tuple(notes[own]),
+                inexact=sentence.inexact,
+                comments=sentence.comments,
+                rows=sentence.rows,
+                origin=sentence.origin,
+            )
+        )
+    return results

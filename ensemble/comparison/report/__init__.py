@@ -1,0 +1,1 @@
+"""A comparison as people read it: text tables and one page of HTML."""

@@ -1,0 +1,1 @@
+"""What every layer uses: components, the registry, limits, progress and atomic files."""

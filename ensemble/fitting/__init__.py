@@ -1,0 +1,1 @@
+"""All that sees gold, cross-validated in one place."""

@@ -1,0 +1,34 @@
+"""How members use sources of knowledge."""
+
+import copy
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+
+from ensemble.knowledge.base import Knowledge
+from ensemble.learning.keys import Keys, bag_keys, feature, name_key
+from ensemble.members.base import TrainingContext
+
+
+def prepare_sources(sources: Sequence[Knowledge], context: TrainingContext) -> list[Knowledge]:
+    """Prepared copies of the sources. Members that ask for equal ones get the same object."""
+    return [context.shared(_key(source), partial(_prepared, source, context)) for source in sources]
+
+
+def _key(source: Knowledge) -> str:
+    return f"knowledge {source.kind or type(source)} {source.options()!r}"
+
+
+def _prepared(source: Knowledge, context: TrainingContext) -> Knowledge:
+    twin = copy.copy(source)  # A model that is already trained may hold the source too.
+    twin.prepare(context)
+    return twin
+
+
+def description_keys(descriptions: Sequence[Sequence[Sequence[str]]]) -> list[Keys]:
+    """For each source, a row of keys for each word. The first, the summary, is never absent."""
+    matrices = [bag_keys(bags) for bags in descriptions]
+    for matrix in matrices:
+        matrix[:, 0] = np.where(matrix[:, 0], matrix[:, 0], name_key("nothing known"))
+    return [feature(f"source {number}", matrix) for number, matrix in enumerate(matrices)]

@@ -1,0 +1,36 @@
+"""Scores are whole numbers, so that sums are exact. These turn them into probabilities."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ensemble.learning.keys import Integers
+
+#: The score of a factor of e in probability.
+UNIT = 128
+#: Add this to a score to rule a label out.
+FORBIDDEN = -(1 << 24)
+
+_ONE = 1 << 30
+_EXPONENTIALS: Integers = np.rint(np.exp(-np.arange(20 * UNIT) / UNIT) * _ONE).astype(np.int32)
+
+
+def odds(shortfalls: Integers) -> Integers:
+    """Whole numbers in proportion to the probability of scores that far below the best."""
+    return _EXPONENTIALS.take(shortfalls, mode="clip")
+
+
+def softmax(scores: Integers) -> NDArray[np.float32]:
+    """Probabilities along the last axis."""
+    shares = odds(scores.max(axis=-1, keepdims=True) - scores)
+    totals = shares.sum(axis=-1, keepdims=True, dtype=np.int64)
+    probabilities = shares.astype(np.float32)
+    probabilities /= totals.astype(np.float32)
+    return probabilities
+
+
+def log_softmax(scores: Integers) -> Integers:
+    """Log probabilities along the last axis, as scores."""
+    shortfalls: Integers = scores.max(axis=-1, keepdims=True) - scores
+    totals = odds(shortfalls).sum(axis=-1, keepdims=True, dtype=np.int64)
+    normaliser: Integers = np.rint(np.log(totals / _ONE) * UNIT).astype(np.int32)
+    return -shortfalls - normaliser

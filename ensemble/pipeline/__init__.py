@@ -1,0 +1,1 @@
+"""The ensemble: configured, trained, and applied to text or to files."""

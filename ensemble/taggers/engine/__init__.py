@@ -1,5 +1,0 @@
-"""What the linear members share: hashed features, training, and decoding of label sequences.
-
-A feature is a 64-bit key (`keys`). A `Labeller` learns a `Table` of whole-number weights for them,
-so scores are exact and cannot depend on the batch. Only `solvers` needs Numba.
-"""

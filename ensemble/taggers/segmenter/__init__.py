@@ -1,0 +1,1 @@
+"""The segmenter and its parts: token conventions, clitic patterns, features and spelling."""

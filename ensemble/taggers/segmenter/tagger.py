@@ -1,0 +1,234 @@
+"""The segmenter: raw text to tokens and their segments."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, NamedTuple, Self, get_args
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ensemble.errors import ConfigError, InputError, unknown_name
+from ensemble.knowledge.base import Knowledge
+from ensemble.knowledge.sources import prepare_sources
+from ensemble.learning.keys import Index, Integers, Layout, lengths_of, runs
+from ensemble.learning.scores import FORBIDDEN, UNIT, softmax
+from ensemble.learning.weights import Block, Floats, Loss, Training, fit_ranker
+from ensemble.learning.word_cache import WordMemory
+from ensemble.members.base import Tagger, TrainingContext
+from ensemble.taggers.segmenter.conventions import Conventions, Tokens, learn_conventions
+from ensemble.taggers.segmenter.examples import Examples, gather
+from ensemble.taggers.segmenter.features import (
+    MARKS,
+    FeatureSet,
+    SplitKeys,
+    Splits,
+    context_features,
+    token_marks,
+)
+from ensemble.taggers.segmenter.lexicon import learn_lexicon, lexicon_features
+from ensemble.taggers.segmenter.patterns import Forms, Patterns, learn_patterns
+from ensemble.taggers.segmenter.written import as_written, learn_spellings
+from ensemble.text import Sentence
+from ensemble.text.clitics import join_clitics
+from ensemble.text.spelling import plain_words
+
+_ALL_FEATURES: tuple[FeatureSet, ...] = get_args(FeatureSet)
+#: The context chooses among this many of a token's splits, of those within reach of the best.
+_SHORTLIST = 4
+_REACH = 7 * UNIT
+_NEIGHBOURS = (-1, 1, -2)
+
+
+class Segmentation(NamedTuple):
+    """A segmented sentence, and what else its doubtful tokens could be."""
+
+    sentence: Sentence
+    #: For a token's index, its (segments, probability) pairs; the first is the one chosen.
+    alternatives: dict[int, list[tuple[Forms, float]]]
+
+
+class _Ranked(NamedTuple):
+    tokens: Tokens
+    #: A row for each token: the segments and the probability of each shortlisted split.
+    forms: NDArray[np.object_]
+    probabilities: Floats
+
+
+class Segmenter(Tagger):
+    """Tokenises as its corpus does, then ranks each token's possible splits into clitics."""
+
+    kind = "segmenter"
+    takes_text = True
+    gives_tags = False
+    keeps_offsets = True
+    trainable = True
+    learns_from_partial = True
+
+    def __init__(
+        self,
+        knowledge: Sequence[Knowledge] = (),
+        loss: Loss = "svm",
+        features: Sequence[FeatureSet] = _ALL_FEATURES,
+        keep_marks: bool = True,
+        cost: float = 0.1,
+        epochs: int = 6,
+        dropout: float = 0.2,
+        prune: float = 0.02,
+        seed: int = 0,
+    ) -> None:
+        self.knowledge = knowledge
+        self.loss = loss
+        self.features = features
+        self.keep_marks = keep_marks
+        self.cost = cost
+        self.epochs = epochs
+        self.dropout = dropout
+        self.prune = prune
+        self.seed = seed
+
+    def prepare(self, context: TrainingContext) -> None:
+        self.knowledge = prepare_sources(self.knowledge, context)
+
+    def fit(self, sentences: Iterable[Sentence]) -> Self:
+        for name in self.features:
+            if name not in _ALL_FEATURES:
+                raise ConfigError(unknown_name("feature set", name, _ALL_FEATURES))
+        gold = [join_clitics(s) for s in sentences if s.weight > 0 and not s.is_raw]
+        examples = gather(gold)
+        if not examples.answers:
+            raise InputError("the training data has no segments to learn from")
+        self.conventions_ = learn_conventions(gold)
+        self.spellings_ = learn_spellings(gold)
+        self.patterns_ = learn_patterns(
+            (examples.words[word], forms) for word, forms in examples.answers
+        )
+        self._start()
+        self._learn_ranking(examples)
+        return self
+
+    def restore(self, state: Mapping[str, Any]) -> None:
+        super().restore(state)
+        if state:
+            self._start()
+
+    def _start(self) -> None:
+        self._conventions = Conventions(self.conventions_)
+        self._patterns = Patterns(**self.patterns_)
+        self._memory = WordMemory()
+
+    def _learn_ranking(self, examples: Examples) -> None:
+        words, rows, parts = examples.words, examples.rows, examples.parts
+        splits = Splits(list(map(self._patterns.options, words)), self._patterns, self.knowledge)
+        candidates = splits.candidates
+        sizes = np.bincount(candidates.tokens)
+        firsts = np.cumsum(sizes) - sizes
+        possible = list(splits.forms(np.arange(len(candidates.stems))))
+        places = [possible.index(forms, firsts[w]) - firsts[w] for w, forms in examples.answers]
+        choices = np.array(places)[examples.right]
+
+        tokens = examples.sample()
+        tokens = tokens[sizes[rows[tokens]] > 1]
+        rivals = sizes[rows[tokens]]
+        options, owners = runs(firsts[rows[tokens]], rivals), tokens.repeat(rivals)
+        blocks = [Block(splits.features(self.features), options)]
+        if "lexicon" in self.features:
+            known = np.flatnonzero(examples.right >= 0)
+            right = firsts[rows[known]] + choices[known]
+            before_stem = lengths_of(self._patterns.heads.clitics)[candidates.heads[right]]
+            tags = examples.tags[examples.firsts[known] + before_stem]
+            self.counts_, by_part, self.stem_tags_ = learn_lexicon(
+                _select(splits.keys, right), parts[known], tags
+            )
+            keys, held_out = _select(splits.keys, options), (by_part, parts[owners])
+            blocks.append(Block(lexicon_features(keys, self.counts_, self.stem_tags_, held_out)))
+        if "context" in self.features:
+            around = [examples.layout.shift(rows, offset, 0)[owners] for offset in _NEIGHBOURS]
+            marks = splits.marks()[options]
+            blocks.append(Block(context_features(marks, token_marks(words), *around)))
+        groups = np.column_stack([np.cumsum(rivals) - rivals, rivals, choices[tokens]])
+        training = Training(self.loss, self.cost, self.epochs, self.prune, self.dropout, self.seed)
+        self.weights_ = fit_ranker(blocks, groups, examples.importance[tokens], training)
+
+    def predict(self, sentences: Sequence[Sentence]) -> list[Sentence]:
+        """Each segment's confidence is the probability of its token's split."""
+        return self._assemble(sentences, self._rank(sentences))
+
+    def n_best(self, sentences: Sequence[Sentence], least: float = 0.01) -> list[Segmentation]:
+        """Segment, and list the splits of each token that has several of probability `least`."""
+        ranked = self._rank(sentences)
+        found = [Segmentation(sentence, {}) for sentence in self._assemble(sentences, ranked)]
+        likely = ranked.probabilities >= max(least, 1e-9)
+        counts = ranked.tokens.counts
+        homes, firsts = np.arange(len(counts)).repeat(counts), np.cumsum(counts) - counts
+        for token in np.flatnonzero(likely.sum(axis=1) > 1).tolist():
+            forms, chances = ranked.forms[token], ranked.probabilities[token]
+            order = np.argsort(-chances, kind="stable")[: likely[token].sum()]
+            options = [(forms[place], float(chances[place])) for place in order]
+            found[homes[token]].alternatives[int(token - firsts[homes[token]])] = options
+        return found
+
+    def _rank(self, sentences: Sequence[Sentence]) -> _Ranked:
+        self.require_fitted("weights_")
+        tokens = self._conventions.tokens([s.text if s.is_raw else "" for s in sentences])
+        rows, (forms, scores, marks, neighbours) = self._memory.recall(
+            tokens.surfaces, self._shortlist
+        )
+        doubtful = np.flatnonzero(scores[rows, 1] > FORBIDDEN)
+        totals = scores[rows[doubtful]]
+        if "context" in self.features:
+            layout = Layout(tokens.counts)
+            which, places = np.nonzero(totals > FORBIDDEN)
+            owners = doubtful[which]
+            around = [layout.shift(rows, offset, 0)[owners] for offset in _NEIGHBOURS]
+            keys = context_features(marks[rows[owners], places], neighbours, *around)
+            totals[which, places] += self.weights_.total(keys)[:, 0]
+        probabilities = np.zeros((len(rows), _SHORTLIST), np.float32)
+        probabilities[:, 0] = 1
+        probabilities[doubtful] = softmax(totals)
+        return _Ranked(tokens, forms.take(rows, axis=0), probabilities)
+
+    def _shortlist(self, surfaces: Sequence[str]) -> list[NDArray[Any]]:
+        """Each token's best splits out of context: their segments, scores and marks."""
+        words = plain_words(surfaces)
+        forms = np.full((len(words), _SHORTLIST), None, object)
+        scores = np.full(forms.shape, FORBIDDEN, np.int32)
+        marks = np.zeros((*forms.shape, MARKS), np.uint64)
+        forms[:, 0] = whole = np.fromiter(zip(surfaces), object, len(words))
+        options = list(map(self._patterns.options, words))
+        rows = np.flatnonzero(lengths_of(options) > 1)
+        if rows.size:
+            splits = Splits([options[row] for row in rows.tolist()], self._patterns, self.knowledge)
+            kept, ranks, totals = self._best(splits)
+            owners = rows[splits.candidates.tokens[kept]]
+            scores[owners, ranks], marks[owners, ranks] = totals, splits.marks()[kept]
+            forms[owners, ranks] = whole[owners]
+            cut = (splits.candidates.heads[kept] > 0) | (splits.candidates.tails[kept] > 0)
+            segments = list(splits.forms(kept[cut]))
+            for at, owner in enumerate(owners[cut].tolist()):
+                if self.keep_marks and surfaces[owner] != words[owner]:
+                    segments[at] = as_written(surfaces[owner], segments[at])
+                if not self.spellings_.keys().isdisjoint(segments[at]):
+                    segments[at] = tuple(self.spellings_.get(form, form) for form in segments[at])
+            forms[owners[cut], ranks[cut]] = np.fromiter(segments, object, len(segments))
+        return [forms, scores, marks, token_marks(words)]
+
+    def _best(self, splits: Splits) -> tuple[Index, Index, Integers]:
+        """The shortlisted candidates, with their rank among their token's and their score."""
+        totals = self.weights_.total(splits.features(self.features))[:, 0]
+        if "lexicon" in self.features:
+            keys = lexicon_features(splits.keys, self.counts_, self.stem_tags_)
+            totals += self.weights_.total(keys)[:, 0]
+        owners = splits.candidates.tokens
+        order, firsts = np.lexsort((-totals, owners)), np.searchsorted(owners, owners)
+        ranks, totals = np.arange(len(order)) - firsts, totals[order]
+        near = (ranks < _SHORTLIST) & (totals >= totals[firsts] - _REACH)
+        return order[near], ranks[near], totals[near]
+
+    def _assemble(self, sentences: Sequence[Sentence], ranked: _Ranked) -> list[Sentence]:
+        best = ranked.probabilities.argmax(axis=1)
+        chosen = np.arange(len(best)), best
+        segments = ranked.forms[chosen].tolist()
+        return ranked.tokens.segmented(sentences, segments, ranked.probabilities[chosen])
+
+
+def _select(keys: SplitKeys, rows: Index) -> SplitKeys:
+    return SplitKeys(*(column[rows] for column in keys))

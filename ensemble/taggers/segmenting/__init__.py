@@ -1,1 +1,0 @@
-"""The parts of the segmenter: token conventions, clitic patterns, features and spelling."""
