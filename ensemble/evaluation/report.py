@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from ensemble.evaluation import comparison
+from ensemble.evaluation import systems
 from ensemble.evaluation.result import Evaluation
 
 
@@ -54,13 +54,13 @@ def system_report(result: Evaluation, seed: int = 0) -> dict[str, Any]:
     return dict(plain(report))
 
 
-def comparison_report(results: comparison.Results, seed: int = 0) -> dict[str, Any]:
+def comparison_report(results: systems.Results, seed: int = 0) -> dict[str, Any]:
     """All that several results show together."""
     report = {
-        "oracle": comparison.oracle(results),
-        "pairwise": comparison.pairwise_agreement(results),
-        "k_of_n": comparison.k_of_n_agreement(results),
-        "complementarity": comparison.complementarity(results).to_dict("index"),
-        "significance": comparison.significance(results, seed=seed),
+        "oracle": systems.oracle(results),
+        "pairwise": systems.pairwise_agreement(results),
+        "k_of_n": systems.k_of_n_agreement(results),
+        "complementarity": systems.complementarity(results).to_dict("index"),
+        "significance": systems.significance(results, seed=seed),
     }
     return dict(plain(report))

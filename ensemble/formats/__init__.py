@@ -25,11 +25,11 @@ __getattr__, __dir__ = lazy_exports(
     {
         "Reader": "plugins",
         "detect_format": "reading",
-        "open_output": "output",
+        "open_output": "writing",
         "output_format": "writing",
         "read": "reading",
         "render": "writing",
-        "spreadsheet_text": "output",
+        "spreadsheet_text": "writing",
         "write": "writing",
     },
 )

@@ -1,6 +1,7 @@
 import pytest
 
-from ensemble.arabic.rule_segmenter import restore_fixed, split_by_rule
+from ensemble.arabic.rule_segmenter import split_by_rule
+from ensemble.text.clitics import restore_fixed
 
 
 @pytest.mark.parametrize(

@@ -2,7 +2,8 @@
 
 import pytest
 
-from ensemble import Ensemble, Sentence, Tagger, limits
+from ensemble import Ensemble, Sentence, Tagger
+from ensemble.core import limits
 from ensemble.errors import LimitError, MemberError, UnavailableError
 from ensemble.text.tokeniser import tokenise
 

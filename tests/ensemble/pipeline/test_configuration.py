@@ -4,7 +4,8 @@ import re
 
 import pytest
 
-from ensemble import Ensemble, EnsembleError, Tagger, load_config, preset, registry
+from ensemble import Ensemble, EnsembleError, Tagger, load_config, preset
+from ensemble.core import registry
 from ensemble.errors import ConfigError, UnavailableError
 from ensemble.pipeline.configuration import preset_summaries
 

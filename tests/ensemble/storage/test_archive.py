@@ -9,8 +9,9 @@ import zipfile
 import numpy as np
 import pytest
 
-from ensemble import Ensemble, limits, load, read
+from ensemble import Ensemble, load, read
 from ensemble.combiners.calibration import Calibration
+from ensemble.core import limits
 from ensemble.errors import EnsembleError, ModelError
 from ensemble.storage import digest, load as load_component, save
 from ensemble.taggers import LinearTagger

@@ -164,7 +164,7 @@ def test_the_dictionary_spares_its_words(tmp_path):
     "wrong", [JointTagger("ioe"), JointTagger(beam=0), MxlTagger(-1), SvmSegmenter(cost=0)]
 )
 def test_bad_options(wrong):
-    with pytest.raises(ConfigError, match="must be"):
+    with pytest.raises(ConfigError, match=r"must be|choose from"):
         wrong.fit(corpus())
 
 
