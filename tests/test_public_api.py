@@ -22,13 +22,9 @@ import typer
 
 import ensemble
 from ensemble.cli.main import build_app
+from ensemble.core.registry import resolve
 from ensemble.taggers import LinearTagger
 from ensemble.tagsets import get_map
-
-try:
-    from ensemble.core.registry import resolve
-except ModuleNotFoundError:  # The release that wrote `api.json` ran this file too.
-    from ensemble.registry import resolve
 
 FOLDER = Path(__file__).parent / "fixtures" / "format-1"
 RELEASED = json.loads((FOLDER / "api.json").read_text("utf-8"))
