@@ -5,7 +5,7 @@ import shutil
 import pytest
 
 from ensemble import Sentence, compare
-from ensemble.comparison import listing
+from ensemble.comparison.report import listing
 
 MARKUP = "</script><img/src=x/onerror=document.title=1>"
 NAME = '"><b>tagger</b>'
