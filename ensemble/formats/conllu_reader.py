@@ -6,7 +6,19 @@ from collections.abc import Iterator, Sequence
 
 from ensemble.core import limits
 from ensemble.formats import misc
-from ensemble.formats.conllu_rows import FORM, MISC, UPOS, WIDTH, XPOS, RowError, parse_rows
+from ensemble.formats.conllu_rows import (
+    DEPREL,
+    FEATS,
+    FORM,
+    HEAD,
+    LEMMA,
+    MISC,
+    UPOS,
+    WIDTH,
+    XPOS,
+    RowError,
+    parse_rows,
+)
 from ensemble.formats.layout import check_length, lay_out, text_in
 from ensemble.formats.lines import Lines
 from ensemble.formats.options import Options
@@ -138,4 +150,8 @@ def _sentence(
         comments=tuple(comments),
         rows=tuple(rows),
         origin=origin,
+        features=table.layer(FEATS),
+        lemmas=table.layer(LEMMA),
+        heads=table.layer(HEAD),
+        relations=table.layer(DEPREL),
     )

@@ -4,12 +4,39 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from ensemble.text.sentence import Column
+
 WIDTH = 10
-FORM, UPOS, XPOS, MISC = 1, 3, 4, 9
+FORM, LEMMA, UPOS, XPOS, FEATS, HEAD, DEPREL, DEPS, MISC = range(1, WIDTH)
+#: The columns of the layers that are not tags.
+FURTHER_COLUMNS = {"lemma": LEMMA, "features": FEATS, "head": HEAD, "relation": DEPREL}
 
 _NUMBERS = [str(number) for number in range(1, 1025)]
+_MARKED_NUMBERS = [f"\n{number}" for number in _NUMBERS]
 _RANGE = re.compile(r"([0-9]{1,9})-([0-9]{1,9})")
 _EMPTY_NODE = re.compile(r"[0-9]+\.[0-9]+")
+_EMPTY = {"_": None, "": None}
+
+
+class _Labels(dict[str, str | None]):
+    """What cells mean. Equal labels become one string, which saves memory and comparing."""
+
+    def __missing__(self, cell: str) -> str | None:
+        if len(self) > 50_000:
+            self.clear()
+        label = cell.strip()
+        self[cell] = meaning = _EMPTY.get(label, label)
+        return meaning
+
+
+class _Heads(dict[str, int | None]):
+    def __missing__(self, cell: str) -> int | None:
+        digits = cell.strip()
+        return int(digits) if digits.isdecimal() and len(digits) < 10 else None
+
+
+_LABELS = _Labels()
+_HEADS = _Heads({"_": None} | {str(number): number for number in range(1025)})
 
 
 class RowError(Exception):
@@ -29,9 +56,21 @@ class Table(NamedTuple):
         return self.cells[index::WIDTH]
 
     def tags(self, index: int) -> tuple[str | None, ...]:
-        column = self.column(index)
-        tags = {cell: None if cell.strip() in ("_", "") else cell.strip() for cell in set(column)}
-        return tuple(map(tags.__getitem__, column))
+        return tuple(map(_LABELS.__getitem__, self.cells[index::WIDTH]))
+
+    def values(self, index: int) -> Column:
+        """A column as a layer holds it. A head that is no number is None, like an empty cell."""
+        if index == HEAD:
+            return tuple(map(_HEADS.__getitem__, self.cells[HEAD::WIDTH]))
+        if index == LEMMA:
+            lemmas = self.cells[LEMMA::WIDTH]
+            return tuple(map(_EMPTY.get, lemmas, lemmas))
+        return self.tags(index)
+
+    def layer(self, index: int) -> Column | None:
+        """The `values` of a column, unless it is empty."""
+        values = self.values(index)
+        return values if any(values) or 0 in values else None
 
 
 def word_numbers(count: int) -> list[str]:
@@ -40,6 +79,24 @@ def word_numbers(count: int) -> list[str]:
 
 
 def parse_rows(rows: Sequence[str]) -> Table:
+    return _plain_table(rows) or _table_by_rows(rows)
+
+
+def _plain_table(rows: Sequence[str]) -> Table | None:
+    """Most sentences have nothing but words, and are split in one go."""
+    count = len(rows)
+    # A line break marks each ID, so that a short row and a long one cannot make up for each other.
+    cells = "\t\n".join(["", *rows]).split("\t")[1:]
+    if len(cells) != WIDTH * count or cells[::WIDTH] != _MARKED_NUMBERS[:count]:
+        return None
+    forms = cells[FORM::WIDTH]
+    if not all(forms):
+        return None
+    cells[::WIDTH] = _NUMBERS[:count]
+    return Table(cells, range(count), forms, (1,) * count, cells[MISC::WIDTH])
+
+
+def _table_by_rows(rows: Sequence[str]) -> Table:
     numbers = word_numbers(len(rows) + 1)
     cells: list[str] = []
     word_rows: list[int] = []

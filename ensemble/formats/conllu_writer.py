@@ -1,12 +1,14 @@
 """Writes CoNLL-U: into the rows that were read if they still fit, and otherwise afresh."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
+from itertools import repeat
 
 from ensemble.formats import misc
 from ensemble.formats.conllu_rows import (
     FORM,
+    FURTHER_COLUMNS,
     MISC,
     UPOS,
     WIDTH,
@@ -17,7 +19,7 @@ from ensemble.formats.conllu_rows import (
     word_numbers,
 )
 from ensemble.formats.layout import comment_line, fully_segmented, one_line, text_in
-from ensemble.text import Sentence
+from ensemble.text.sentence import Column, Sentence
 
 _SENT_ID = re.compile(r"#\s*sent_id\s*=")
 _IDS = [f"\n{number}\t" for number in word_numbers(512)]
@@ -38,6 +40,14 @@ def render(sentence: Sentence, tags: str, number: int | None) -> str:
 def _tag_cells(tags: Sequence[str | None]) -> list[str]:
     cells = {tag: "_".join((tag or "").split()) or "_" for tag in set(tags)}
     return list(map(cells.__getitem__, tags))
+
+
+def _layer_cells(name: str, values: Column) -> list[str]:
+    if name == "head":
+        return ["_" if head is None else str(head) for head in values]
+    if name == "lemma":
+        return [_form_cell(lemma) if lemma else "_" for lemma in values]
+    return _tag_cells(values)
 
 
 def _fitting_table(sentence: Sentence, rows: Sequence[str]) -> Table | None:
@@ -73,6 +83,9 @@ def _updated_rows(
             if column is not None and column != table.tags(index):
                 changes[index] = _tag_cells(column)
         retagged = chosen in changes
+    for name, index in FURTHER_COLUMNS.items():
+        if (values := sentence.layer(name)) and values != table.values(index):
+            changes[index] = _layer_cells(name, values)
     stale: list[str] = []
     fresh: list[list[str]] = []
     if chunks is not None and chunks != old_chunks:
@@ -126,6 +139,16 @@ def _middle(upos: str | None, xpos: str | None) -> str:
     return f"\t_\t{upos}\t{xpos}\t_\t_\t_\t_\t"
 
 
+def _full_middles(sentence: Sentence, upos: Column, xpos: Column) -> Iterator[str]:
+    """As `_middle`, for a sentence with further layers."""
+    lemmas, features, heads, relations = (
+        _layer_cells(name, values) if (values := sentence.layer(name)) else repeat("_")
+        for name in FURTHER_COLUMNS
+    )
+    cells = (lemmas, _tag_cells(upos), _tag_cells(xpos), features, heads, relations)
+    return map("\t".join, zip(repeat(""), *cells, repeat("_\t")))
+
+
 def _new_rows(sentence: Sentence, tags: str) -> str:
     """Built by columns and joined once, since this is the hot path of tagging."""
     text, count = sentence.text, len(sentence.forms)
@@ -161,7 +184,10 @@ def _new_rows(sentence: Sentence, tags: str) -> str:
     pieces = ["\n\n"] * (4 * count + 1)
     pieces[0:-1:4] = ids
     pieces[1::4] = forms
-    pieces[2::4] = map(_middle, upos, xpos)
+    if sentence.lemmas or sentence.features or sentence.heads or sentence.relations:
+        pieces[2::4] = _full_middles(sentence, upos, xpos)
+    else:
+        pieces[2::4] = map(_middle, upos, xpos)
     pieces[3::4] = miscs
     pieces[0] = pieces[0][1:]
     return "".join(pieces)
