@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ensemble.learning.arrays import Flags, Floats, Ints
+from ensemble.learning.arrays import Flags, Floats, Ints, check_weights
 
 _STEPS = 200
 
@@ -50,6 +50,7 @@ def fit_ranker(
         options = {"maxiter": _STEPS, "maxcor": 6, "ftol": 1e-5}
         start = np.zeros(len(scale))
         found = minimize(objective, start, jac=True, method="L-BFGS-B", options=options)
+    check_weights(np.append(found.x * scale, found.fun))
     return np.asarray(found.x * scale, np.float32)
 
 

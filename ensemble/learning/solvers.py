@@ -17,6 +17,8 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 #: Smaller gradients are skipped, which is quicker and keeps the weights sparse.
 _NEGLIGIBLE = 0.002
+#: A transition's weight counts up to this, so that its exponential neither overflows nor vanishes.
+_LONGEST_LINK = 40.0
 
 
 def compiled(function: F) -> F:
@@ -73,12 +75,27 @@ def _adagrad(
     weights: Array, squares: Array, found: Array, count: int, gradient: Array, rate: float
 ) -> None:
     for label in range(len(gradient)):
-        slope = gradient[label]
-        if abs(slope) > _NEGLIGIBLE:
+        partial = gradient[label]
+        if abs(partial) > _NEGLIGIBLE:
             for place in range(count):
                 row = found[place]
-                squares[row, label] += slope * slope
-                weights[row, label] -= rate * slope / np.sqrt(squares[row, label])
+                squares[row, label] += partial * partial
+                weights[row, label] -= rate * partial / np.sqrt(squares[row, label])
+
+
+@compiled
+def squared_norms(examples: Examples, features: int, found: Array) -> Array:
+    """Each example's squared length. A feature that it has n times counts n squared."""
+    norms, times = np.zeros(len(examples[0]), np.float32), np.zeros(features, np.int32)
+    for example in range(len(norms)):
+        count, total = _gather(examples, example, 0.0, 0, found), 0
+        for place in range(count):
+            total += 2 * times[found[place]] + 1
+            times[found[place]] += 1
+        for place in range(count):
+            times[found[place]] = 0
+        norms[example] = total
+    return norms
 
 
 @compiled
@@ -87,6 +104,7 @@ def svm_epoch(
     order: Array,
     targets: Array,
     costs: Array,
+    norms: Array,
     weights: Array,
     duals: Array,
     slack: Array,
@@ -105,7 +123,7 @@ def svm_epoch(
             sign = 1.0 if label == targets[example] else -1.0
             dual, margin = duals[example, label], sign * scores[label] - 1
             nearest = min(nearest, margin if dual == 0 else 0.0)
-            step = max(-dual, -(margin + ridge * dual) / (count + ridge))
+            step = max(-dual, -(margin + ridge * dual) / (norms[example] + ridge))
             if step != 0:
                 duals[example, label] = dual + step
                 for place in range(count):
@@ -243,4 +261,5 @@ def crf_epoch(
             _adagrad(weights, squares, found, min(size, 1), edges[before], rate)
             for label in range(labels):
                 if abs(edges[before, label]) > _NEGLIGIBLE or chain == 0:
-                    links[before, label] = np.exp(weights[base + before, label])
+                    link = weights[base + before, label]
+                    links[before, label] = np.exp(min(max(link, -_LONGEST_LINK), _LONGEST_LINK))

@@ -6,7 +6,8 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ensemble.errors import ConfigError
+from ensemble.errors import ConfigError, InputError
+from ensemble.learning.arrays import check_weights
 from ensemble.learning.keys import Index, Integers, Keys, Layout
 from ensemble.learning.scores import UNIT
 from ensemble.learning.table import KeyIndex, ShortKeys, Table, shorten
@@ -21,6 +22,10 @@ SVM_SHARPNESS = 3.25
 #: Under "svm", chains and rankings must win by this margin (Gimpel and Smith 2010).
 _MARGIN = 2.0
 _ROWS_AT_ONCE = 1 << 16
+#: In natural log odds. A hundred such weights still add up to less than `FORBIDDEN` takes away.
+_LARGEST_WEIGHT = 1000.0
+#: The squares of gradients that weigh more than this could overflow.
+_HEAVIEST_EXAMPLE = 1e9
 
 
 class Block(NamedTuple):
@@ -79,8 +84,12 @@ def score_blocks(table: Table, blocks: Sequence[Block]) -> Integers:
 class _Problem:
     """Blocks with their features numbered, as the solvers take them."""
 
-    def __init__(self, blocks: Sequence[Block], width: int, training: Training) -> None:
+    def __init__(
+        self, blocks: Sequence[Block], width: int, importance: Floats, training: Training
+    ) -> None:
         training.check()
+        if not importance.max(initial=0) <= _HEAVIEST_EXAMPLE:
+            raise InputError(f"a sentence's weight must be at most {_HEAVIEST_EXAMPLE:g}")
         self.training = training
         self.keys = _commonest(blocks, _MOST_WEIGHTS // width)
         finder = KeyIndex(self.keys)
@@ -104,6 +113,7 @@ class _Problem:
         prune = self.training.prune
         step = max(1, round(prune * UNIT / 2))
         weights *= scale
+        check_weights(weights, _LARGEST_WEIGHT)
         learned = weights[: len(self.keys)]
         learned[np.abs(learned) < prune] = 0
         weights *= UNIT / step
@@ -140,7 +150,7 @@ def fit_classifier(
     """Weights for `width` labels. Examples with the target -1 are skipped."""
     from ensemble.learning import solvers
 
-    problem = _Problem(blocks, width, training)
+    problem = _Problem(blocks, width, importance, training)
     examples, found = problem.examples, problem.found
     labelled = np.flatnonzero((targets >= 0) & (importance > 0))
     if training.loss == "maxent":
@@ -154,11 +164,12 @@ def fit_classifier(
     weights = np.zeros((len(problem.keys), width), np.float32)
     duals, slack = np.zeros((len(targets), width), np.float32), np.zeros(len(targets), np.float32)
     costs = importance * np.float32(training.cost)
+    norms = solvers.squared_norms(examples, len(weights), found)
     for epoch, (shuffle, _) in enumerate(training.shuffles(len(labelled))):
         order = labelled[shuffle]
         if epoch % 4 > 1:  # Examples far from the margin are looked at less often.
             order = order[slack[order] < 0.1]
-        solvers.svm_epoch(examples, order, targets, costs, weights, duals, slack, found)
+        solvers.svm_epoch(examples, order, targets, costs, norms, weights, duals, slack, found)
     return problem.table(weights, SVM_SHARPNESS)
 
 
@@ -174,7 +185,7 @@ def fit_chain(
     from ensemble.learning import solvers
 
     width = len(transitions) - 1
-    problem = _Problem(blocks, width, training)
+    problem = _Problem(blocks, width, importance, training)
     weights, squares = _zeros(len(problem.keys) + len(transitions), width)
     chains = np.column_stack([layout.starts, layout.lengths])
     for order, settings in training.shuffles(len(chains)):
@@ -192,7 +203,7 @@ def fit_ranker(
     """One weight for each feature. A row of `groups` is (first example, size, right one)."""
     from ensemble.learning import solvers
 
-    problem = _Problem(blocks, 1, training)
+    problem = _Problem(blocks, 1, importance, training)
     weights, squares = _zeros(len(problem.keys), 1)
     for order, settings in training.shuffles(len(groups)):
         examples, found = problem.examples, problem.found

@@ -7,6 +7,8 @@ cannot depend on the batch, on a sentence's place in it, or on the number of thr
 import numpy as np
 from numpy.typing import NDArray
 
+from ensemble.learning.arrays import check_weights
+
 Floats = NDArray[np.float32]
 #: Whole numbers and, for each column, the power of two that they count.
 Quantised = tuple[NDArray[np.int8], NDArray[np.int8]]
@@ -28,6 +30,7 @@ def round_activations(values: Floats) -> Floats:
 
 
 def quantise(weights: Floats) -> Quantised:
+    check_weights(weights)
     peaks = np.abs(weights).max(axis=-2, keepdims=True, initial=1e-6)
     powers = np.ceil(np.log2(peaks / 127)).astype(np.int8)
     return np.rint(np.ldexp(weights, -powers)).astype(np.int8), powers

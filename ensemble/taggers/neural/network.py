@@ -63,8 +63,8 @@ class Network(NamedTuple):
         scores = inputs @ self.output[:width] + states @ self.output[width:]
         return _softmax(scores[layout.core] + self.output_bias)
 
-    def slopes(self, batch: Batch, dropout: Dropout) -> tuple[Floats, Network]:
-        """The slopes of the cross-entropy by the feature sums and by the weights."""
+    def gradients(self, batch: Batch, dropout: Dropout) -> tuple[Floats, Network]:
+        """The gradients of the cross-entropy by the feature sums and by the weights."""
         inputs = self.word_inputs(batch.feature_sums, batch.vectors)
         masks, traces = [dropout.mask(inputs)], []
         states = seen = np.hstack([inputs * masks[0], batch.places])

@@ -73,7 +73,7 @@ def train(
             shown = places[layout.places] * (update % _UPDATES_TO_ONE_WITHOUT_TOKENS > 0)
             sums = features @ table.rows[rows]
             batch = Batch(layout, sums, noise.vectors(words), shown, targets)
-            by_sum, by_weight = network.slopes(batch, dropout)
+            by_sum, by_weight = network.gradients(batch, dropout)
             pace = min((update + 1) / min(_WARM_UP, total / 10), 1 - update / total)
             adam.step(by_weight.arrays(), _DENSE_RATE * pace)
             table.step(rows, features.T @ by_sum, _FEATURE_RATE * pace)
@@ -123,25 +123,25 @@ class _AdaGrad:
         self.rows = np.zeros((count, width), np.float32)
         self._squares = np.full(count, _DAMPING, np.float32)
 
-    def step(self, rows: Index, slopes: Floats, rate: float) -> None:
-        self._squares[rows] += np.einsum("ij,ij->i", slopes, slopes) / slopes.shape[1]
-        slopes *= (rate / np.sqrt(self._squares[rows]))[:, None]
-        self.rows[rows] -= slopes
+    def step(self, rows: Index, gradients: Floats, rate: float) -> None:
+        self._squares[rows] += np.einsum("ij,ij->i", gradients, gradients) / gradients.shape[1]
+        gradients *= (rate / np.sqrt(self._squares[rows]))[:, None]
+        self.rows[rows] -= gradients
 
 
 class _Adam:
-    """Adam with weight decay kept apart from the slopes (Loshchilov and Hutter 2019)."""
+    """Adam with weight decay kept apart from the gradients (Loshchilov and Hutter 2019)."""
 
     def __init__(self, weights: list[Floats]) -> None:
         self._parts = [(part, np.zeros_like(part), np.zeros_like(part)) for part in weights]
         self._steps = 0
 
-    def step(self, slopes: list[Floats], rate: float) -> None:
+    def step(self, gradients: list[Floats], rate: float) -> None:
         self._steps += 1
         kept = 1 - rate * _DECAY
         rate *= (1 - 0.99**self._steps) ** 0.5 / (1 - 0.9**self._steps)
-        for (weights, mean, square), slope in zip(self._parts, slopes, strict=True):
-            mean += 0.1 * (slope - mean)
-            square += 0.01 * (slope * slope - square)
+        for (weights, mean, square), gradient in zip(self._parts, gradients, strict=True):
+            mean += 0.1 * (gradient - mean)
+            square += 0.01 * (gradient * gradient - square)
             weights *= kept
             weights -= rate * mean / (np.sqrt(square) + 1e-6)

@@ -58,15 +58,15 @@ def forward(layer: Layer, inputs: Floats, layout: Layout, exact: bool) -> tuple[
     return outputs, trace
 
 
-def backward(layer: Layer, trace: Trace, slopes: Floats, layout: Layout) -> tuple[Floats, Layer]:
-    """From the loss's slopes by the outputs, those by the inputs and by the weights."""
+def backward(layer: Layer, trace: Trace, gradients: Floats, layout: Layout) -> tuple[Floats, Layer]:
+    """From the loss's gradients by the outputs, those by the inputs and by the weights."""
     size = layer.bias.shape[-1]
-    by_state = np.stack([slopes[:, :size], slopes[layout.mirror, size:]])
-    by_gate = np.empty((2, len(slopes), 3, size), slopes.dtype)
-    flat = by_gate.reshape(2, len(slopes), -1)
+    by_state = np.stack([gradients[:, :size], gradients[layout.mirror, size:]])
+    by_gate = np.empty((2, len(gradients), 3, size), gradients.dtype)
+    flat = by_gate.reshape(2, len(gradients), -1)
     back = layer.weights.transpose(1, 0, 3, 2).reshape(2, 3 * size, -1)
     recurrent = np.ascontiguousarray(back[:, :, -size:])
-    later_cell = later_state = np.zeros((2, 0, size), slopes.dtype)
+    later_cell = later_state = np.zeros((2, 0, size), gradients.dtype)
     for (start, end), (gates, remembered, state) in zip(
         reversed(layout.steps), reversed(trace.steps), strict=True
     ):

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from ensemble.errors import ConfigError
 from ensemble.knowledge.base import Knowledge
 from ensemble.knowledge.sources import prepare_sources
+from ensemble.learning.arrays import check_weights
 from ensemble.learning.table import Table
 from ensemble.learning.word_cache import WordMemory
 from ensemble.members.base import Tagger, TrainingContext
@@ -86,6 +87,7 @@ class NeuralTagger(Tagger):
         network = Network.random(rng, *sizes)
         epochs = self.epochs or int(np.clip(_SEGMENTS_TO_READ / len(examples.words), *_EPOCH_RANGE))
         rows = train(network, examples, Inputs(matrix, vectors), epochs, Dropout(self.dropout, rng))
+        check_weights(rows)
         steps = np.rint(rows / _FEATURE_STEP).clip(-127, 127).astype(np.int8)
         self.features_ = Table().fill(features, steps)
         self.labels_ = examples.labels

@@ -49,14 +49,14 @@ def test_it_keeps_the_interface():
     ensemble.check_tagger(small(), corpus(60), fit=True)
 
 
-def test_slopes_match_finite_differences(monkeypatch):
+def test_gradients_match_finite_differences(monkeypatch):
     monkeypatch.setattr("ensemble.taggers.neural.recurrence.round_activations", lambda _: None)
     rng = np.random.default_rng(0)
     network = Network.random(rng, 3, 4, [3, 2], 2)
     network = Network.of([array.astype(np.float64) for array in network.arrays()])
     layout = Layout.of(cut_windows([2, 4, 1], 48))
     batch = Batch(layout, *(rng.random((7, columns)) for columns in (4, 3, PLACES, 2)))
-    by_sum, by_weight = network.slopes(batch, Dropout(0, rng))
+    by_sum, by_weight = network.gradients(batch, Dropout(0, rng))
 
     def loss():
         inputs = np.hstack([network.word_inputs(batch.feature_sums, batch.vectors), batch.places])
@@ -65,10 +65,10 @@ def test_slopes_match_finite_differences(monkeypatch):
     arrays = zip(
         [batch.feature_sums, *network.arrays()], [by_sum, *by_weight.arrays()], strict=True
     )
-    for array, slopes in arrays:
+    for array, gradients in arrays:
         nudge, before = rng.normal(0, 1e-5, array.shape), loss()
         array += nudge
-        assert loss() - before == pytest.approx((slopes * nudge).sum(), rel=0.01)
+        assert loss() - before == pytest.approx((gradients * nudge).sum(), rel=0.01)
         array -= nudge
 
 
