@@ -1,0 +1,1 @@
+"""What the members built on Hugging Face encoders share."""
