@@ -1,7 +1,9 @@
 """`ensemble tag`: text to segments, tags and chunks."""
 
+import logging
 from collections.abc import Iterable, Iterator
 from functools import partial
+from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -23,6 +25,10 @@ from ensemble.cli.tweet_options import TweetOptions
 
 if TYPE_CHECKING:
     from ensemble.text import Sentence
+
+logger = logging.getLogger(__name__)
+
+_SAMPLED_LINES, _SAMPLED_CHARACTERS = 100, 2000
 
 
 @with_option_groups
@@ -70,17 +76,34 @@ def command(
     sentences = reading.read(source, "text", segmented)
     if split_sentences:
         sentences = split_lines(sentences)
+    elif not tweeting.tweets:  # A tweet is tagged whole, however many sentences it has.
+        sentences = noting_paragraphs(sentences)
     tag = partial(tag_buckwalter, tagger) if buckwalter else tagger.tag_all
     run.write(Rendered(tag, run.rendering, tagger), numbered(batches(sentences), len), "tagging")
 
 
-def split_lines(lines: Iterable["Sentence"]) -> Iterator["Sentence"]:
-    from ensemble.text import Sentence
+def noting_paragraphs(lines: Iterable["Sentence"]) -> Iterator["Sentence"]:
+    """Pass the lines on, with one hint if the first of them look like paragraphs."""
     from ensemble.text.tokeniser import split_sentences
 
-    for line in lines:
-        if not line.is_raw:
-            yield line
-            continue
-        for start, end in split_sentences(line.text):
-            yield Sentence(line.text[start:end], origin=line.origin)
+    stream, with_several = iter(lines), 0
+    for seen, line in enumerate(islice(stream, _SAMPLED_LINES), 1):
+        count = len(split_sentences(line.text[:_SAMPLED_CHARACTERS])) if line.is_raw else 1
+        with_several += count > 1
+        is_paragraph = count > 2 or 2 * with_several > seen
+        if is_paragraph:
+            logger.info(
+                "%s seems to hold several sentences, but each line is tagged as one; "
+                "--split-sentences cuts them apart",
+                f"line {line.origin.line}" if line.origin else "a line",
+            )
+        yield line
+        if is_paragraph:
+            break
+    yield from stream
+
+
+def split_lines(lines: Iterable["Sentence"]) -> Iterator["Sentence"]:
+    from ensemble.text import tokeniser
+
+    return tokeniser.split_lines(lines)

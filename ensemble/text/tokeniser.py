@@ -5,14 +5,14 @@ invisible characters never change the split.
 """
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from itertools import accumulate
 from typing import NamedTuple
 
 import regex
 
-from ensemble.text.sentence import Sentence
+from ensemble.text.sentence import Sentence, SentenceLike, as_sentences
 
 # The Arabic script's own marks, which are treated like their Latin counterparts.
 _ARABIC_COMMA, _ARABIC_SEMICOLON, _ARABIC_QUESTION_MARK = "\u060c", "\u061b", "\u061f"
@@ -61,6 +61,9 @@ _ATOM = regex.compile(
 _CHUNK = re.compile(r"\S+")
 _TERMINAL = regex.compile(r"[\p{Sentence_Terminal}…]+")
 _CLOSER = regex.compile(rf"[\p{{Pe}}\p{{Pf}}\p{{Pi}}\"'{_EMOJI}]")
+# Initials that are spelt out in a script without capitals, as in بي.بي.سي, have two letters.
+_ENDS_WITHOUT_SPACE = regex.compile(r"\p{Lo}{3,}")
+_STARTS_WITHOUT_SPACE = regex.compile(r"\p{Lo}{2,}")
 _BLANK_LINE = re.compile(r"\n[^\S\n]*\n|\u2029")
 _TITLES = frozenset({"Mr", "Mrs", "Ms", "Dr", "Prof", "St", "Gen", "Sen", "Rev", "Mt", "vs"})
 _LONGEST_CACHED = 64
@@ -125,7 +128,18 @@ def token_spans(text: str) -> Iterator[tuple[int, int]]:
 
 
 def tokenise(sentence: Sentence) -> Sentence:
-    """The sentence's text as untagged tokens of one segment each."""
+    """The sentence's text as untagged tokens of one segment each.
+
+    Parameters
+    ----------
+    sentence
+        Any sentence. Only its text, comments, origin and weight are kept.
+
+    Examples
+    --------
+    >>> tokenise(Sentence("Dr. Lee paid 3.50, didn't he?")).forms
+    ('Dr', '.', 'Lee', 'paid', '3.50', ',', "didn't", 'he', '?')
+    """
     text = sentence.text
     spans = list(token_spans(text))
     return Sentence(
@@ -145,22 +159,34 @@ def split_sentences(text: str) -> list[tuple[int, int]]:
     """The start and end of each sentence of running text.
 
     A sentence ends at a blank line, or at final punctuation with the quotes, brackets and emoji
-    that close it. The full stop of an initial or a title does not end one.
+    that close it. The full stop of an initial or a title does not end one. A full stop with no
+    space after it ends one only between whole words of a script without capitals.
+
+    Parameters
+    ----------
+    text
+        Running text. A single line break is no more than a space.
+
+    Examples
+    --------
+    >>> split_sentences("Dr. Lee left. Did he?")
+    [(0, 13), (14, 21)]
     """
     spans: list[tuple[int, int]] = []
-    previous, previous_end, terminal = "", 0, ""
+    previous, previous_end, terminal, last_word = "", 0, "", ""
     for start, end in token_spans(text):
         token = text[start:end] if text[start:end].isalpha() else _skeleton(text[start:end])[0]
         gap = text[previous_end:start]
         is_terminal = _TERMINAL.fullmatch(token) is not None
         closes = is_terminal or token == _EMOJI or (not gap and _CLOSER.match(token) is not None)
-        ended = bool(terminal) and not closes and _may_follow(terminal, gap, token)
+        ended = bool(terminal) and not closes and _may_follow(last_word, terminal, gap, token)
         if not spans or ended or _BLANK_LINE.search(gap):
             spans.append((start, end))
             terminal = ""
         else:
             spans[-1] = (spans[-1][0], end)
         if is_terminal:
+            last_word = previous
             terminal = "" if token == "." and not gap and _is_abbreviation(previous) else token
         elif not closes:
             terminal = ""
@@ -168,11 +194,37 @@ def split_sentences(text: str) -> list[tuple[int, int]]:
     return spans
 
 
-def _may_follow(terminal: str, gap: str, token: str) -> bool:
-    """Whether a token can start a sentence after this final punctuation."""
+def split_lines(lines: Iterable[SentenceLike]) -> Iterator[Sentence]:
+    """Cut lines of running text into sentences, as `--split-sentences` does.
+
+    Parameters
+    ----------
+    lines
+        Strings or raw sentences, such as paragraphs. Segmented sentences pass unchanged.
+
+    Examples
+    --------
+    >>> [sentence.text for sentence in split_lines(["He left. Did he?", "Yes."])]
+    ['He left.', 'Did he?', 'Yes.']
+    """
+    return (sentence for line in as_sentences(lines) for sentence in _sentences_of(line))
+
+
+def _sentences_of(line: Sentence) -> list[Sentence]:
+    if not line.is_raw:
+        return [line]
+    spans = split_sentences(line.text)
+    return [Sentence(line.text[start:end], origin=line.origin) for start, end in spans]
+
+
+def _may_follow(word: str, terminal: str, gap: str, token: str) -> bool:
+    """Whether a token can start a sentence after this word and its final punctuation."""
     if token[0].islower() or token in (",", ";", ":", _ARABIC_COMMA, _ARABIC_SEMICOLON):
         return False
-    return bool(gap) or terminal[0] not in ".…"
+    if gap or terminal[0] not in ".…":
+        return True
+    between_words = _ENDS_WITHOUT_SPACE.fullmatch(word) and _STARTS_WITHOUT_SPACE.match(token)
+    return terminal == "." and bool(between_words)
 
 
 def _is_abbreviation(word: str) -> bool:

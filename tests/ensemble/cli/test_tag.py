@@ -94,3 +94,12 @@ def test_a_command_in_a_model_runs_only_with_consent(cli, refused, tmp_path):
     assert "--allow-external" in refused("tag", "-m", tmp_path / "model")
     done = cli("tag", "-m", tmp_path / "model", "--allow-external", "--to", "slash", stdin="a b")
     assert done.stdout == "a/X b/X\n"
+
+
+def test_lines_that_look_like_paragraphs_get_one_hint(cli, trained):
+    paragraphs = f"{TEXT}\n{TEXT} {TEXT} {TEXT}\n{TEXT} {TEXT} {TEXT}\n"
+    done = cli("tag", "-m", trained, stdin=paragraphs)
+    assert done.stderr.count("--split-sentences") == 1
+    assert "line 2" in done.stderr
+    assert len(parsed(done.stdout)) == 3
+    assert not cli("tag", "-m", trained, stdin=f"{TEXT}\n{TEXT}\n{TEXT} {TEXT}\n").stderr

@@ -4,7 +4,7 @@ import pytest
 
 from ensemble.text import Sentence
 from ensemble.text.spelling import plain
-from ensemble.text.tokeniser import split_sentences, tokenise
+from ensemble.text.tokeniser import split_lines, split_sentences, tokenise
 
 SCIENTIST = "\U0001f469\U0001f3fd\u200d\U0001f52c"
 
@@ -77,3 +77,23 @@ def test_sentences(sentences):
 
 def test_a_blank_line_ends_a_sentence_and_a_line_break_does_not():
     assert split_sentences("A title\r\n\r\nSome\ntext") == [(0, 7), (11, 20)]
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("وصل القطار.ثم نزلنا", ["وصل القطار.", "ثم نزلنا"]),
+        ("وصلَ القطارُ.وَنزلنا", ["وصلَ القطارُ.", "وَنزلنا"]),
+        ("قالت بي.بي.سي ذلك", ["قالت بي.بي.سي ذلك"]),
+        ("قال أ.د.محمود إنه من 300 ق.م تقريبا", ["قال أ.د.محمود إنه من 300 ق.م تقريبا"]),
+        ("انتظر...ربما يأتي", ["انتظر...ربما يأتي"]),
+        ("call System.Exit now", ["call System.Exit now"]),
+    ],
+)
+def test_a_full_stop_with_no_space_ends_a_sentence_only_between_uncased_words(text, expected):
+    assert [sentence.text for sentence in split_lines([text])] == expected
+
+
+def test_segmented_sentences_are_not_cut():
+    given = Sentence.from_segments(["Go", ".", "Now", "."])
+    assert list(split_lines([given])) == [given]
