@@ -1,17 +1,22 @@
 """Carries work to another process, and its result, notes or error back."""
 
 import logging
+import mmap
+import os
 import pickle
+import tempfile
 import threading
 import traceback
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
 from typing import Any, NamedTuple, Protocol, TypeVar
 
 from ensemble.errors import ConfigError, EnsembleError
 
 Item_contra = TypeVar("Item_contra", contravariant=True)
 Result_co = TypeVar("Result_co", covariant=True)
+
+_LARGE_ARRAY = 256 << 10
 
 
 class Work(Protocol[Item_contra, Result_co]):
@@ -38,11 +43,64 @@ class Outcome(NamedTuple):
     error: Exception | None
 
 
-def packed(work: Work[Any, Any]) -> bytes:
+def packed(work: Work[Any, Any], in_band: Callable[[Any], bool] | None = None) -> bytes:
     try:
-        return pickle.dumps(work, pickle.HIGHEST_PROTOCOL)
+        return pickle.dumps(work, pickle.HIGHEST_PROTOCOL, buffer_callback=in_band)
     except (pickle.PicklingError, AttributeError, TypeError) as error:
         raise ConfigError(f"the model cannot be sent to workers ({error}); use one job") from None
+
+
+@contextmanager
+def packed_for_this_machine(work: Work[Any, Any]) -> Iterator[bytes]:
+    """Packed work whose large read-only arrays are in one file, which all workers map."""
+    arrays: list[memoryview] = []
+
+    def in_band(buffer: pickle.PickleBuffer) -> bool:
+        if is_large := buffer.raw().readonly and buffer.raw().nbytes >= _LARGE_ARRAY:
+            arrays.append(buffer.raw())
+        return not is_large
+
+    package = packed(work, in_band)
+    with ExitStack() as stack:
+        if arrays:
+            try:
+                package = pickle.dumps(_Mapped(package, *_write_shared(arrays, stack)))
+            except OSError:  # No room for the file, so each worker gets a copy after all.
+                package = packed(work)
+        yield package
+
+
+def _write_shared(arrays: list[memoryview], stack: ExitStack) -> tuple[str, list[slice]]:
+    if os.path.isdir(descriptors := f"/proc/{os.getpid()}/fd"):
+        # A file without a name is not left behind by a kill.
+        file = stack.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
+        path = f"{descriptors}/{file.fileno()}"
+    else:
+        path = os.path.join(stack.enter_context(tempfile.TemporaryDirectory()), "arrays")
+        open(path, "x").close()
+    places = []
+    with open(path, "r+b") as stream:
+        for array in arrays:
+            start = stream.seek(-stream.tell() % mmap.PAGESIZE, os.SEEK_CUR)
+            places.append(slice(start, start + stream.write(array)))
+    return path, places
+
+
+class _Mapped(NamedTuple):
+    """Unpickles as the work itself."""
+
+    package: bytes
+    path: str
+    places: list[slice]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _unpack_mapped, tuple(self)
+
+
+def _unpack_mapped(package: bytes, path: str, places: list[slice]) -> Any:
+    with open(path, "rb") as file:
+        memory = memoryview(mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ))
+    return pickle.loads(package, buffers=[memory[place] for place in places])
 
 
 class Shipment:

@@ -4,9 +4,9 @@ import hashlib
 import json
 import zipfile
 import zlib
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from os import PathLike
-from typing import Any, BinaryIO
+from typing import Any, BinaryIO, TypeVar
 
 from pydantic import BaseModel, Field, ValidationError
 
@@ -15,13 +15,18 @@ from ensemble.core.atomic import replacing
 from ensemble.core.component import Component
 from ensemble.core.registry import kinds as known_kinds, resolve
 from ensemble.errors import ConfigError, ModelError, UnavailableError
+from ensemble.storage.entries import HashingStream, Summary, read_array, summarise, write_entry
 from ensemble.storage.packing import Packer, unpack
+
+T = TypeVar("T")
 
 FORMAT = "tagger-ensemble"
 #: A part that is saved otherwise than an earlier version saved it overrides `Component.migrate`.
 VERSION = 2
 _MANIFEST = "manifest.json"
 _METHODS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
+#: The large arrays of a large model are stored as they are: deflating weights saves little, slowly.
+_LARGE_MODEL, _LARGE_ARRAY = 128 << 20, 256 << 10
 
 
 class _Header(BaseModel):
@@ -40,17 +45,17 @@ def _checksum(kinds: list[str], hashes: Mapping[str, str]) -> str:
     return hashlib.sha256(json.dumps([kinds, sorted(hashes.items())]).encode()).hexdigest()
 
 
-def _manifest(packer: Packer) -> _Manifest:
-    hashes = {name: hashlib.sha256(blob).hexdigest() for name, blob in packer.files.items()}
-    checksum = _checksum(packer.kinds, hashes)
-    return _Manifest(
-        format=FORMAT, version=VERSION, kinds=packer.kinds, files=hashes, checksum=checksum
-    )
+def _manifest(kinds: list[str], summaries: Mapping[str, Summary]) -> _Manifest:
+    hashes = {name: summary.sha256 for name, summary in summaries.items()}
+    checksum = _checksum(kinds, hashes)
+    return _Manifest(format=FORMAT, version=VERSION, kinds=kinds, files=hashes, checksum=checksum)
 
 
 def digest(component: Component) -> str:
     """A hash of a component's options and of all that it has learned."""
-    return _manifest(Packer(component)).checksum
+    packer = Packer(component)
+    hashes = {name: summarise(entry).sha256 for name, entry in packer.files.items()}
+    return _checksum(packer.kinds, hashes)
 
 
 def save(component: Component, path: str | PathLike[str]) -> None:
@@ -63,11 +68,19 @@ def save(component: Component, path: str | PathLike[str]) -> None:
                 f"{each.__name__} is not registered, so the model could not be loaded again: "
                 "give the class a `kind` of its own and an `ensemble.taggers` entry point"
             )
-    entries = {_MANIFEST: _manifest(packer).model_dump_json(indent=1).encode(), **packer.files}
-    _check_size(sum(map(len, entries.values())))
+    summaries = {name: summarise(entry) for name, entry in packer.files.items()}
+    listing = _manifest(packer.kinds, summaries).model_dump_json(indent=1).encode()
+    summaries[_MANIFEST] = summarise(listing)
+    _check_size(total := sum(summary.size for summary in summaries.values()))
     with replacing(path) as stream, zipfile.ZipFile(stream, "w") as archive:
-        for name, blob in entries.items():
-            archive.writestr(zipfile.ZipInfo(name), blob, zipfile.ZIP_DEFLATED, 6)
+        for name, entry in {_MANIFEST: listing, **packer.files}.items():
+            header = zipfile.ZipInfo(name)
+            header.file_size = summaries[name].size
+            is_large = total >= _LARGE_MODEL and header.file_size >= _LARGE_ARRAY
+            stored = is_large and not isinstance(entry, bytes)
+            header.compress_type = zipfile.ZIP_STORED if stored else zipfile.ZIP_DEFLATED
+            with archive.open(header, "w") as target:
+                write_entry(target, entry)
 
 
 def load(path: str | PathLike[str], *, allow_external: bool = False) -> Any:
@@ -103,25 +116,29 @@ def _read(stream: BinaryIO, allow_external: bool) -> Component:
         if any(entry.compress_type not in _METHODS for entry in archive.infolist()):
             raise ModelError("it was packed again after it was saved, by another method")
 
-        def read_entry(name: str) -> bytes:
-            # Reading a stated size keeps an entry that lies about it from filling memory.
-            with archive.open(name) as entry:
-                return entry.read(archive.getinfo(name).file_size)
-
         names = set(archive.namelist())
         if _MANIFEST not in names:
             raise ModelError("this is not a tagger-ensemble model file: it has no manifest")
-        manifest = _parse_manifest(read_entry(_MANIFEST))
+        # Reading a stated size keeps an entry that lies about it from filling memory.
+        with archive.open(_MANIFEST) as entry:
+            manifest = _parse_manifest(entry.read(archive.getinfo(_MANIFEST).file_size))
 
-        def read_checked(name: str) -> bytes:
-            blob = read_entry(name) if name in names else None
-            if blob is None or hashlib.sha256(blob).hexdigest() != manifest.files.get(name):
-                raise ModelError(f"its entry {name} was altered or removed after it was saved")
-            return blob
+        def read_checked(name: str, parse: Callable[[HashingStream], T]) -> T:
+            altered = ModelError(f"its entry {name} was altered or removed after it was saved")
+            if name not in names:
+                raise altered
+            with archive.open(name) as entry:
+                hashed = HashingStream(entry)
+                try:
+                    return parse(hashed)
+                finally:  # A change is the cause of whatever else went wrong.
+                    if hashed.summary().sha256 != manifest.files.get(name):
+                        raise altered
 
         return unpack(
             manifest.kinds,
-            read_checked,
+            lambda name: read_checked(name, lambda it: it.read(archive.getinfo(name).file_size)),
+            lambda name: read_checked(name, read_array),
             allow_external,
             None if manifest.version == VERSION else manifest.version,
         )

@@ -1,6 +1,5 @@
 """Turns a tree of components into named blobs of JSON and array data, and back."""
 
-import io
 import json
 from collections.abc import Callable, Mapping
 from functools import cache
@@ -11,6 +10,7 @@ import numpy as np
 from ensemble.core.component import Component
 from ensemble.core.registry import kinds as known_kinds, resolve
 from ensemble.errors import ModelError
+from ensemble.storage.entries import Entry
 
 _SCALARS = frozenset({str, int, float, bool, type(None)})
 _MARK = "$"
@@ -21,7 +21,7 @@ class Packer:
 
     def __init__(self, root: Component) -> None:
         self.classes: list[type[Component]] = []
-        self.files: dict[str, bytes] = {}
+        self.files: dict[str, Entry] = {}
         # Each value is kept beside its reference, so that its id is not reused.
         self._seen: dict[int, tuple[object, dict[str, Any]]] = {}
         self._encode(root)
@@ -62,9 +62,7 @@ class Packer:
             self.files[name] = value
             return {_MARK: "bytes", "file": name}
         if isinstance(value, np.ndarray) and not value.dtype.hasobject:
-            buffer = io.BytesIO()
-            np.save(buffer, value, allow_pickle=False)
-            self.files[name] = buffer.getvalue()
+            self.files[name] = value
             return {_MARK: "array", "file": name}
         raise ModelError(f"a model holds only data, so it cannot hold a {type(value).__name__}")
 
@@ -72,14 +70,14 @@ class Packer:
 def unpack(
     kinds: list[str],
     read: Callable[[str], bytes],
+    read_array: Callable[[str], Any],
     allow_external: bool,
     old_version: int | None = None,
 ) -> Component:
     """Rebuild the parts in order, migrating those of an `old_version`. The last is the root."""
     parts: list[Component] = []
     # However often an entry is named, it is unpacked once.
-    blob = cache(read)
-    array = cache(lambda name: _array(read(name)))
+    blob, array = cache(read), cache(read_array)
 
     def decode(table: dict[str, Any]) -> Any:
         match table.get(_MARK):
@@ -116,10 +114,3 @@ def unpack(
         part.restore(saved["state"])
         parts.append(part)
     return parts[-1]
-
-
-def _array(data: bytes) -> Any:
-    try:
-        return np.lib.format.read_array(io.BytesIO(data), allow_pickle=False)
-    except MemoryError:
-        raise ModelError("it has an array that does not fit in memory") from None

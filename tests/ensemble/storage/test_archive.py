@@ -213,3 +213,38 @@ def test_any_forged_contents_give_a_model_or_our_error(saved, tmp_path, damage):
         except EnsembleError:
             outcomes.add("refused")
     assert outcomes == {"loaded", "refused"}
+
+
+def test_the_large_arrays_of_a_large_model_are_stored_as_they_are(tmp_path, monkeypatch):
+    part = Calibration()
+    part.large_, part.small_ = np.arange(300_000.0).reshape(3, -1).T, np.zeros(100)
+
+    def methods():
+        save(part, tmp_path / "model")
+        np.testing.assert_array_equal(load_component(tmp_path / "model").large_, part.large_)
+        with zipfile.ZipFile(tmp_path / "model") as archive:
+            return [archive.getinfo(f"data/{at}").compress_type for at in (0, 1)]
+
+    assert methods() == [zipfile.ZIP_DEFLATED, zipfile.ZIP_DEFLATED]
+    monkeypatch.setattr("ensemble.storage.archive._LARGE_MODEL", 1_000_000)
+    assert methods() == [zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED]
+    entries = entries_of(tmp_path / "model")
+    for changed in (entries["data/0"][:-1] + b"?", entries["data/0"] + b"?", b"?"):
+        with pytest.raises(ModelError, match="data/0 was altered"):
+            load_component(zipped(tmp_path / "model", entries | {"data/0": changed}))
+
+
+def test_only_a_read_only_array_has_its_digest_remembered(monkeypatch):
+    part, written, write = Calibration(), [], np.lib.format.write_array
+    monkeypatch.setattr(
+        np.lib.format, "write_array", lambda *given, **more: written.append(write(*given, **more))
+    )
+    part.values_ = np.zeros(200_000)
+    before = digest(part)
+    part.values_[5] = 1
+    part.values_.flags.writeable = False
+    assert before != digest(part) == digest(part)
+    assert len(written) == 2
+    part.values_.flags.writeable = True
+    part.values_[5] = 0
+    assert digest(part) == before
