@@ -9,6 +9,8 @@ from contextlib import closing, redirect_stdout
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+
 from ensemble.core.registry import kinds
 from ensemble.errors import ModelError, UnavailableError
 from ensemble.members.base import Tagger
@@ -21,6 +23,8 @@ _SAMPLE = (
 )
 _ODD_WORDS = ("10\u00a0000", "3/4", "a_b", "C++", "#", "<b>", "&", "(", "\ufffd", "\u200b", "a\tb")
 _LONG_SENTENCE = 1200
+#: How far the scores of a member that does not declare them exact may move.
+_ROUNDING = 0.02
 
 Sentences = Sequence[Sentence]
 
@@ -34,8 +38,24 @@ def check_tagger(
 ) -> None:
     """Raise an AssertionError that lists each way in which the tagger breaks the interface.
 
-    `sentences` are a few segmented ones that suit the tagger; by default, English. With `fit`, a
-    copy is trained on them and checked. Without `any_text`, it is given no other text.
+    Among other things, its tags and scores must not depend on the batch, and must survive
+    copying and saving. Scores may move by 0.02 if the tagger declares `exact_scores = False`.
+
+    Parameters
+    ----------
+    tagger
+        The member to check. It is left as it is.
+    sentences
+        A few segmented sentences that suit the tagger. By default, three English ones.
+    fit
+        Train a copy on the sentences, and check that.
+    any_text
+        False for a tagger that knows only these sentences. It is then given no odd or long input.
+
+    Examples
+    --------
+    >>> from ensemble.taggers.papers import MostFrequentTagger
+    >>> check_tagger(MostFrequentTagger(), fit=True)
     """
     if step := tagger.missing():
         raise UnavailableError(f"cannot check {type(tagger).__name__}: {step}")
@@ -152,6 +172,8 @@ def _check_shape(tagger: Tagger, given: Sentence, output: Sentence) -> None:
             scores and scores.matrix.shape == (count, len(scores.labels)),
             f"it declares gives_scores, but has no row for each segment in {place}",
         )
+    if output.scores:
+        _expect(np.isfinite(output.scores.matrix).all(), f"a score is not a number in {place}")
 
 
 def _check_aligned(tagger: Tagger, given: Sentences) -> list[Sentence]:
@@ -162,13 +184,28 @@ def _check_aligned(tagger: Tagger, given: Sentences) -> list[Sentence]:
     return outputs
 
 
+def _expect_same(tagger: Tagger, outputs: Sentences, expected: Sentences, change: str) -> None:
+    """Sentences compare without their scores, on which an ensemble's choices depend too."""
+    _expect(outputs == expected, f"{change} changes the output")
+    exact = getattr(tagger, "exact_scores", True)
+    for output, due in zip(outputs, expected, strict=True):
+        if output.scores is None and due.scores is None:
+            continue
+        fault = f"{change} changes the scores in {due.place}"
+        if not output.scores or not due.scores or output.scores.labels != due.scores.labels:
+            raise AssertionError(fault)
+        gap = np.abs(output.scores.matrix - due.scores.matrix).max(initial=0)
+        hint = "; if that is rounding, declare exact_scores = False" if gap <= _ROUNDING else ""
+        _expect(gap <= (0 if exact else _ROUNDING), f"{fault}, by {gap:.2g}{hint}")
+
+
 def _batches(tagger: Tagger, given: Sentences) -> None:
     together = tagger.predict(given)
-    _expect(tagger.predict(given) == together, "two runs differ")
-    _expect(
-        tagger.predict(given[::-1])[::-1] == together, "the order of a batch changes the output"
-    )
-    _expect(tagger.predict(given[-1:]) == together[-1:], "a sentence alone is tagged otherwise")
+    _expect_same(tagger, tagger.predict(given), together, "a second run")
+    _expect_same(tagger, tagger.predict(given[::-1])[::-1], together, "the order of a batch")
+    # The shortest sentence is the one that a batch pads most.
+    at = min(range(len(given)), key=lambda at: len(given[at].text))
+    _expect_same(tagger, tagger.predict([given[at]]), [together[at]], "tagging a sentence alone")
 
 
 def _like(model: Sentence, words: Iterable[str]) -> Sentence:
@@ -200,9 +237,9 @@ def _copies(tagger: Tagger, given: Sentences) -> None:
     # A deep copy goes the way of pickling, by which a member reaches a worker process.
     for duplicate in (copy.copy, copy.deepcopy):
         with closing(duplicate(tagger)) as twin:
-            _expect(twin.predict(given) == expected, f"its {duplicate.__name__} tags otherwise")
+            _expect_same(tagger, twin.predict(given), expected, f"a {duplicate.__name__}")
     tagger.close()
-    _expect(tagger.predict(given) == expected, "it tags otherwise after close")
+    _expect_same(tagger, tagger.predict(given), expected, "closing it")
 
 
 def _saving(tagger: Tagger, given: Sentences) -> None:
@@ -218,7 +255,5 @@ def _saving(tagger: Tagger, given: Sentences) -> None:
         path = Path(folder, "model.ensemble")
         tagger.save(path)
         with closing(load(path, allow_external=True)) as loaded:
-            _expect(
-                loaded.predict(given) == tagger.predict(given), "once loaded, it tags otherwise"
-            )
+            _expect_same(tagger, loaded.predict(given), tagger.predict(given), "loading it")
             _expect(loaded.fingerprint() == tagger.fingerprint(), "loading changes its fingerprint")

@@ -1,10 +1,12 @@
 import threading
 
+import numpy as np
 import pytest
 
 from ensemble import Sentence, Tagger
 from ensemble.errors import UnavailableError
 from ensemble.members.conformance import check_tagger
+from ensemble.text import Scores
 
 
 class Sound(Tagger):
@@ -47,6 +49,25 @@ class PromisesScores(Sound):
     gives_scores = True
 
 
+class PadsItsBatch(Sound):
+    """Its tags never change, but its scores follow the longest sentence."""
+
+    gives_scores = True
+    drift = 1e-6
+
+    def predict(self, sentences):
+        score = 0.1 + self.drift * min(max((len(s.forms) for s in sentences), default=0), 9)
+        return [
+            s.with_tags(s.tags, scores=Scores(("X",), np.full((len(s.forms), 1), score, "f4")))
+            for s in super().predict(sentences)
+        ]
+
+
+class DriftsFar(PadsItsBatch):
+    exact_scores = False
+    drift = 0.05
+
+
 class NamesNoTagset(Sound):
     tagset = "nonesuch"
 
@@ -77,6 +98,8 @@ def test_a_sound_tagger_passes():
         (Prints, "prints to stdout"),
         (HoldsALock, "copies.*pickle"),
         (PromisesScores, "gives_scores"),
+        (PadsItsBatch, "alone changes the scores.*exact_scores = False"),
+        (DriftsFar, "alone changes the scores.*by 0.25$"),
         (NamesNoTagset, "nonesuch"),
         (SharesItsModel, "shallow copies share"),
     ],
@@ -84,6 +107,12 @@ def test_a_sound_tagger_passes():
 def test_each_fault_is_named(broken, fault):
     with pytest.raises(AssertionError, match=fault):
         check_tagger(broken(), fit=broken.trainable)
+
+
+def test_a_member_may_declare_that_rounding_moves_its_scores():
+    tagger = PadsItsBatch()
+    tagger.exact_scores = False
+    assert check_tagger(tagger) is None
 
 
 def test_an_unusable_tagger_gives_its_step():
