@@ -8,18 +8,19 @@ import math
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from ensemble.agreement.agree import as_sentences
 from ensemble.agreement.retraining import as_training, check_retrainable, retrained, selected
 from ensemble.agreement.selection import Selection
-from ensemble.agreement.teachers import ModelTeachers, ensemble_in
+from ensemble.agreement.teachers import ModelTeachers, required_ensemble
 from ensemble.agreement.windows import Window, Windows, text_key
 from ensemble.core.progress import track
 from ensemble.errors import ConfigError, InputError
 from ensemble.evaluation import evaluate
 from ensemble.fitting.folds import usable_by
 from ensemble.members.base import Tagger, TrainingContext
+from ensemble.members.wrappers import rewrapped, unwrapped
 from ensemble.pipeline.configuration import preset
 from ensemble.pipeline.ensemble import Ensemble
 from ensemble.pipeline.train import Paths, train
@@ -111,7 +112,7 @@ def _check_teachers(
     teachers: Tagger, selection: Selection, has_gold: bool, rounds: int, tri_training: bool
 ) -> bool:
     """Refuse what would fail later, and tell whether the teachers must be trained first."""
-    ensemble = ensemble_in(teachers)
+    ensemble = required_ensemble(teachers)
     selection.check_members(ensemble.plan().voters)
     if rounds > 1:
         check_retrainable(teachers, tri_training)
@@ -173,11 +174,7 @@ def _check_lessons(
 
 def _fresh(tagger: Tagger) -> Tagger:
     """A copy that can be fitted without changing the caller's tagger, or the one that it wraps."""
-    twin: Any = copy.copy(tagger)
-    if isinstance(getattr(twin, "tagger", None), Tagger):
-        twin.tagger = _fresh(twin.tagger)
-    assert isinstance(twin, Tagger)
-    return twin
+    return rewrapped(tagger, copy.copy(unwrapped(tagger)))
 
 
 @dataclass

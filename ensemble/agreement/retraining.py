@@ -3,14 +3,13 @@
 import copy
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from functools import partial
 
 from ensemble.agreement.selection import Selection
-from ensemble.agreement.teachers import ensemble_in, with_ensemble
+from ensemble.agreement.teachers import required_ensemble
 from ensemble.errors import ConfigError
-from ensemble.fitting.folds import fitted, in_parallel, usable_by
+from ensemble.fitting.folds import fit_members
 from ensemble.members.base import Tagger
-from ensemble.pipeline.ensemble import Ensemble
+from ensemble.members.wrappers import rewrapped
 from ensemble.text import Sentence
 
 #: A weight of 1 is the sign of gold, which may be held out to calibrate a model.
@@ -33,7 +32,7 @@ def selected(
 
 
 def check_retrainable(teachers: Tagger, tri_training: bool) -> None:
-    ensemble = ensemble_in(teachers)
+    ensemble = required_ensemble(teachers)
     voters = ensemble.plan().voters
     if not any(ensemble.members[name].trainable for name in voters):
         raise ConfigError("more rounds need a teacher that can be trained, and there is none")
@@ -57,29 +56,19 @@ def retrained(
     """
     common = as_training(selected(judged, selection), weight)
 
-    def lessons(name: str, member: Tagger) -> list[Sentence]:
+    def agreed_for(name: str, member: Tagger) -> list[Sentence]:
         if not (tri_training and member.gives_tags):
             return common
         others = ([_without_vote(each, name) for each in window] for window in judged)
         unanimity = replace(selection, min_agree=None, min_precision=None)
         return as_training(selected(others, unanimity), weight)
 
-    def retrain(twin: Ensemble) -> None:
-        members = getattr(twin, "members_", twin.members)
-        tasks = {
-            name: partial(
-                fitted,
-                name,
-                copy.copy(member),
-                usable_by(name, member, [*gold, *lessons(name, member)]),
-            )
-            for name, member in members.items()
-            if member.trainable
-        }
-        trained = in_parallel(list(tasks.values()), jobs, "training the teachers again")
-        twin.members_ = {**members, **dict(zip(tasks, trained, strict=True))}
-
-    return with_ensemble(teachers, retrain)
+    ensemble = copy.copy(required_ensemble(teachers))
+    members = getattr(ensemble, "members_", ensemble.members)
+    ensemble.members_ = fit_members(
+        members, lambda name: [*gold, *agreed_for(name, members[name])], jobs
+    )
+    return rewrapped(teachers, ensemble)
 
 
 def _without_vote(sentence: Sentence, member: str) -> Sentence:

@@ -11,8 +11,10 @@ from ensemble.agreement.selection import Choice, Selection
 from ensemble.agreement.teachers import FileTeachers, ModelTeachers, Row, Teachers, rows_of
 from ensemble.agreement.windows import Windows
 from ensemble.combiners.strategies.names import AUTO
-from ensemble.fitting.combination import Plan, fit_with_gold
+from ensemble.fitting.combination import fit_with_gold
 from ensemble.fitting.held_out import HeldOut
+from ensemble.fitting.plan import Plan
+from ensemble.fitting.votes import votes_of_files
 from ensemble.members.base import Tagger
 from ensemble.pipeline.combine import Opener, fit_outputs, held_out_outputs
 from ensemble.text import Sentence
@@ -51,9 +53,9 @@ def from_model(
     first = list(islice(stream, 1))
     if gold:
         segmented = bool(first) and not first[0].is_raw
-        questions = [each.untagged() if segmented else each.raw() for each in gold]
+        inputs = [each.untagged() if segmented else each.raw() for each in gold]
         try:
-            report._set_gold(gold, score(gold, _choices(teachers, selection, questions), False))
+            report._set_gold(gold, score(gold, _choices(teachers, selection, inputs), False))
         finally:
             teachers.close()
     return Source(teachers, chain(first, stream), report)
@@ -99,7 +101,7 @@ def _by_halves(
     for judged, learned in ((first, second), (second, first)):
         outputs = {name: [row[name] for row in rows[learned]] for name in plan.voters}
         half = HeldOut.of(held.gold[learned], held.rest)
-        combination = fit_with_gold(plan, half, outputs, lambda _: {})
+        combination = fit_with_gold(votes_of_files(plan, half, outputs))
         teachers = FileTeachers(plan.voters, combination, any_split)
         yield from _choices(teachers, selection, rows[judged])
 

@@ -1,7 +1,7 @@
 """Those whose agreement counts: a model's members, or files that taggers wrote."""
 
 import copy
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain
 from typing import Any, Protocol
@@ -9,10 +9,11 @@ from typing import Any, Protocol
 from ensemble.combiners.ballots import NONE, Ballots
 from ensemble.combiners.tags import Outputs, TagChoice, tagged
 from ensemble.errors import ConfigError
-from ensemble.fitting.combination import Combination
+from ensemble.fitting.plan import Combination
 from ensemble.members.base import Tagger
+from ensemble.members.wrappers import rewrapped
 from ensemble.pipeline.combine import decide
-from ensemble.pipeline.ensemble import Ensemble
+from ensemble.pipeline.ensemble import Ensemble, ensemble_in
 from ensemble.text import Sentence
 
 #: Each output's version of one sentence.
@@ -69,36 +70,19 @@ def _is_calibrated(choice: TagChoice) -> bool:
     return hasattr(choice.calibration_, "strengths_")
 
 
-def ensemble_in(model: Tagger) -> Ensemble:
-    """The model itself, or the ensemble that it wraps."""
-    inner: object = model
-    while not isinstance(inner, Ensemble):
-        if not isinstance(inner := getattr(inner, "tagger", None), Tagger):
-            raise ConfigError(f"agreement needs an ensemble, and this model is one {model.kind}")
-    return inner
-
-
-def with_ensemble(model: Tagger, change: Callable[[Ensemble], None]) -> Tagger:
-    """A copy of a model, with a change to a copy of the ensemble that it is or wraps."""
-    twin: Any = copy.copy(model)
-    if isinstance(twin, Ensemble):
-        change(twin)
-    else:
-        twin.tagger = with_ensemble(twin.tagger, change)
-    assert isinstance(twin, Tagger)
-    return twin
+def required_ensemble(model: Tagger) -> Ensemble:
+    if (ensemble := ensemble_in(model)) is None:
+        raise ConfigError(f"agreement needs an ensemble, and this model is one {model.kind}")
+    return ensemble
 
 
 class ModelTeachers:
     def __init__(self, model: Tagger, any_split: bool = False, title: str = "") -> None:
-        ensemble = ensemble_in(model)
-        segmentation, choice = ensemble._combination()
-
-        def count_votes(twin: Ensemble) -> None:
-            twin.segmentation_, twin.tags_ = segmentation, _CountedVotes(choice, any_split)
-            twin.chunker_ = None  # Chunks would tell of the tags that are rejected.
-
-        self._model = with_ensemble(model, count_votes)
+        ensemble = copy.copy(required_ensemble(model))
+        ensemble.segmentation_, choice = ensemble._combination()
+        ensemble.tags_ = _CountedVotes(choice, any_split)
+        ensemble.chunker_ = None  # Chunks would tell of the tags that are rejected.
+        self._model = rewrapped(model, ensemble)
         self.members = list(ensemble.plan().voters)
         self.calibrated = _is_calibrated(choice)
         self.name = ", ".join(self.members) + (f" in {title}" if title else "")

@@ -15,7 +15,7 @@ from ensemble.cli.scaling import Scaling
 if TYPE_CHECKING:
     from collections.abc import Iterator, Mapping
 
-    from ensemble.fitting.combination import Combination, Plan
+    from ensemble.fitting.plan import Combination, Plan
     from ensemble.pipeline.combine import Opener
     from ensemble.text import Sentence
 

@@ -49,6 +49,10 @@ def command(
     ] = None,
     preset: Preset = None,
     config: Config = None,
+    dev: Annotated[
+        list[Path] | None,
+        typer.Option(metavar="GOLD", help="More gold, which no member trains on. Repeatable."),
+    ] = None,
     folds: Annotated[int, typer.Option(min=2, metavar="K", help="The number of folds.")] = 5,
     strategies: Annotated[
         list[str] | None,
@@ -96,9 +100,9 @@ def command(
     paths = outputs or []
     if [bool(paths), preset is not None, config is not None].count(True) != 1:
         raise typer.BadParameter("give one of: output files, --preset NAME, -c CONFIG.toml")
-    if paths and unlabelled:
-        raise typer.BadParameter("--unlabelled is for --preset or -c")
-    if [gold, *paths].count(Path("-")) > 1:
+    if paths and (unlabelled or dev):
+        raise typer.BadParameter(f"{'--dev' if dev else '--unlabelled'} is for --preset or -c")
+    if [gold, *paths, *(dev or ())].count(Path("-")) > 1:
         raise typer.BadParameter("only one file can come from stdin")
     if html == Path("-"):
         raise typer.BadParameter("--html needs a file, since the tables go to stdout")
@@ -108,8 +112,8 @@ def command(
     for path in unlabelled or ():
         path.stat()
     common.turn_cache_off(no_cache)
-    from ensemble.comparison.cross_validation import Source, gather, plan_of, study
-    from ensemble.comparison.panel import ensemble_in
+    from ensemble.comparison.cross_validation import Source, cross_validate, gather, plan_of
+    from ensemble.comparison.members import compared_ensemble
 
     with ExitStack() as stack:
         source: Source
@@ -121,12 +125,13 @@ def command(
         else:
             source = common.configured(preset, config)
             stack.callback(source.close)
-            names = list(ensemble_in(source)[0].plan().voters)
+            names = list(compared_ensemble(source).plan().voters)
         with common.as_bad_usage():
             plan = plan_of(source, strategies or (), not no_rules, common.member_maps(maps, names))
         sentences = common.read_gold([gold], reading)
-        panel = gather(sentences, source, plan, folds, segmented, unlabelled or (), jobs)
-    comparison = study(panel, strategies or (), not no_subsets, jobs)
+        held = common.read_gold(dev or (), reading)
+        compared = gather(sentences, held, source, plan, folds, segmented, unlabelled or (), jobs)
+    comparison = cross_validate(compared, strategies or (), not no_subsets, jobs)
     if html:
         comparison.write_html(html)
         logger.info("wrote %s", html)

@@ -12,6 +12,7 @@ from ensemble.alignment.slots import link, same_segments
 from ensemble.learning.arrays import Flags, Floats, Ints
 from ensemble.learning.word_cache import Vocabulary
 from ensemble.text import Sentence
+from ensemble.text.spelling import Spelling
 
 T = TypeVar("T")
 
@@ -35,6 +36,8 @@ class Ballots:
     same: Flags
     #: How often the gold has the form with each label, where a strategy asks for it.
     counts: Floats | None = None
+    #: That of the lexicon which gave the counts.
+    spelling: Spelling = "arabic"
     _memo: dict[str, Any] = field(default_factory=dict, repr=False)
 
     @property

@@ -7,40 +7,40 @@ from typing import Self
 
 from ensemble.core.component import Component
 from ensemble.text import Sentence
-from ensemble.text.spelling import plain
+from ensemble.text.spelling import Spelling, plain
 
 
 @lru_cache(maxsize=1 << 17)
-def spelled(form: str) -> str:
+def spelled(form: str, spelling: Spelling) -> str:
     """The spelling under which combiners know a form."""
-    return plain(form)
+    return plain(form, spelling)
 
 
-def split_key(forms: Sequence[str]) -> str:
-    return " ".join(map(spelled, forms))
+def split_key(forms: Sequence[str], spelling: Spelling) -> str:
+    """A token's segments as a lexicon has them, which is "" for a whole token."""
+    return " ".join(spelled(form, spelling) for form in forms) if len(forms) > 1 else ""
 
 
-def tag_pairs(sentences: Iterable[Sentence]) -> Iterator[tuple[str, str]]:
+def tag_pairs(sentences: Iterable[Sentence], spelling: Spelling) -> Iterator[tuple[str, str]]:
     for sentence in sentences:
         for form, tag in zip(sentence.forms, sentence.tags, strict=True):
             if tag is not None:
-                yield spelled(form), tag
+                yield spelled(form, spelling), tag
 
 
-def split_pairs(sentences: Iterable[Sentence]) -> Iterator[tuple[str, str]]:
-    """Each token with its segments, and with "" when it is whole."""
+def split_pairs(sentences: Iterable[Sentence], spelling: Spelling) -> Iterator[tuple[str, str]]:
     for sentence in sentences:
         for surface, (first, last) in zip(sentence.surfaces, sentence.segment_ranges, strict=True):
-            yield (
-                spelled(surface),
-                split_key(sentence.forms[first:last]) if last > first + 1 else "",
-            )
+            yield spelled(surface, spelling), split_key(sentence.forms[first:last], spelling)
 
 
 class Lexicon(Component):
     kind = "combiner.lexicon"
 
     counts_: dict[str, dict[str, int]]
+
+    def __init__(self, spelling: Spelling = "arabic") -> None:
+        self.spelling = spelling
 
     def fit(self, pairs: Iterable[tuple[str, str]]) -> Self:
         self.counts_ = {}
@@ -56,9 +56,9 @@ class Lexicon(Component):
             row[value] -= count
             if not row[value]:
                 del row[value]
-        rest = Lexicon()
+        rest = Lexicon(self.spelling)
         rest.counts_ = self.counts_ | changed
         return rest
 
-    def __getitem__(self, key: str) -> Mapping[str, int]:
-        return self.counts_.get(key) or {}
+    def __getitem__(self, form: str) -> Mapping[str, int]:
+        return self.counts_.get(spelled(form, self.spelling)) or {}

@@ -171,7 +171,7 @@ def appearance(
     dispute: Dispute, candidate: Candidate, names: Sequence[str], tags: Lexicon, splits: Lexicon
 ) -> Features:
     """How the candidate compares with the gold's habits, and what its proposers made of it."""
-    forms = [spelled(form).lower() for form in candidate.forms]
+    forms = [spelled(form, tags.spelling).lower() for form in candidate.forms]
     stem = max(range(len(forms)), key=lambda index: len(forms[index]))
     pattern = " ".join([*forms[:stem], "*", *forms[stem + 1 :]])
     size = min(len(forms), 4)
@@ -204,7 +204,7 @@ def appearance(
 
 def _following(dispute: Dispute) -> str:
     words = dispute.versions[0].text[dispute.end : dispute.end + 40].split()
-    return spelled(words[0])[:2] if words else ""
+    return spelled(words[0], "arabic")[:2] if words else ""
 
 
 def _attested(
@@ -212,12 +212,12 @@ def _attested(
 ) -> Iterator[tuple[str, float]]:
     text, count = dispute.versions[0].text, len(candidate.tokens)
     for start, end, forms in candidate.tokens:
-        seen = splits[spelled(text[start:end])]
-        so, total = seen.get(split_key(forms) if len(forms) > 1 else "", 0), sum(seen.values())
+        seen = splits[text[start:end]]
+        so, total = seen.get(split_key(forms, splits.spelling), 0), sum(seen.values())
         yield "split so", math.log1p(so) / count
         yield "split otherwise", math.log1p(total - so) / count
         yield "split share", so / (total + 0.5) / count
-    totals = [sum(tags[spelled(form)].values()) for form in candidate.forms]
+    totals = [sum(tags[form].values()) for form in candidate.forms]
     yield "rarest segment", math.log1p(min(totals)) / 2
     yield f"stem seen {bool(totals[stem])} {min(len(candidate.forms[stem]), 5)}", 1.0
     yield f"all seen {all(totals)} {len(totals) > 1}", 1.0

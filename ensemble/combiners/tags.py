@@ -1,16 +1,18 @@
 """From members' outputs to one tag for each segment: map, correct, vote and calibrate."""
 
+import copy
 import logging
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from itertools import chain, islice, repeat
+from typing import Any
 
 import numpy as np
 
 from ensemble.combiners.ballots import NONE, Ballots, collect
 from ensemble.combiners.calibration import Calibration
 from ensemble.combiners.correction import Correction
-from ensemble.combiners.lexicon import Lexicon, spelled
+from ensemble.combiners.lexicon import Lexicon
 from ensemble.combiners.segmentation import strengths
 from ensemble.combiners.strategies.base import Strategy, Verdict
 from ensemble.combiners.strategies.voting import Majority
@@ -38,7 +40,19 @@ class TagChoice(Component):
         self.calibration_ = Calibration()
         #: The cross-validated F1 of each strategy that was tried.
         self.tried_: dict[str, float] = {}
+        #: False in a model whose strategy was fitted without the scores of mapped members.
+        self.maps_scores_ = True
         self._reported: set[tuple[str, str]] = set()
+
+    @classmethod
+    def migrate(cls, version: int, options: dict[str, Any], state: dict[str, Any]) -> None:
+        state.setdefault("maps_scores_", False)
+
+    def restricted(self, members: Collection[str]) -> "TagChoice":
+        """The same choice, for the votes of some of the members."""
+        fewer = copy.copy(self)
+        fewer.ambiguous_ = [name for name in self.ambiguous_ if name in members]
+        return fewer
 
     def mapped(self, outputs: Outputs) -> dict[str, Sequence[Sentence]]:
         return {name: self._mapped(name, output) for name, output in outputs.items()}
@@ -62,6 +76,8 @@ class TagChoice(Component):
                 )
         if tag_map.source == tag_map.target == "upos":
             return [replace(item, tags=tuple(map(tag_map.best, item.tags))) for item in output]
+        if not self.maps_scores_:
+            output = [replace(item, scores=None) if item.scores else item for item in output]
         return list(map(tag_map.apply, output))
 
     def corrected(self, outputs: Outputs, explain: bool = False) -> dict[str, Sequence[Sentence]]:
@@ -78,6 +94,7 @@ class TagChoice(Component):
         self._resolve_candidates(ballots)
         if self.lexicon_:
             ballots.counts = lexicon_counts(ballots, repeat(self.lexicon_))
+            ballots.spelling = self.lexicon_.spelling
         return ballots
 
     def _resolve_candidates(self, ballots: Ballots) -> None:
@@ -143,7 +160,7 @@ def lexicon_counts(ballots: Ballots, lexicons: Iterable[Lexicon]) -> Floats:
     counts = np.zeros((len(pairs), len(index)), np.float32)
     for row, pair in enumerate(pairs.tolist()):
         form, home = divmod(pair, len(distinct))
-        for tag, count in distinct[home][spelled(forms[form])].items():
+        for tag, count in distinct[home][forms[form]].items():
             counts[row, index[tag]] = count
     return counts[rows]
 

@@ -11,7 +11,6 @@ from pathlib import Path
 from ensemble.fitting.folds import Timing
 from ensemble.members.base import Tagger
 from ensemble.members.runner import Runner, cache_place
-from ensemble.text import Sentence
 
 
 def cached_runner(runner: Runner) -> Runner:
@@ -57,13 +56,10 @@ def words_per_second(runner: Runner, timings: Sequence[Timing], segmented: bool)
     speed = words / seconds if words and seconds else math.nan
     if runner.cache is None:
         return speed
-    # The cache holds sentences, so the figure is kept as the answer to one.
-    store, key = runner.cache[0], f"speed of {runner.cache[1]}"
-    question = [Sentence("segments" if segmented else "text")]
+    store, key = runner.cache[0], f"{runner.cache[1]} on {'segments' if segmented else 'text'}"
     if math.isnan(speed):
-        (kept,) = store.lookup(key, question)
-        return float(kept.text) if kept else speed
-    store.store(key, question, [Sentence(repr(speed))])
+        return store.speed(key) or speed
+    store.store_speed(key, speed)
     return speed
 
 

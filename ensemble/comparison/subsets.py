@@ -1,22 +1,25 @@
 """What each member adds, and which members are enough."""
 
-import copy
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
-from ensemble.combiners.strategies.names import AUTO, contenders
-from ensemble.comparison.choosing import chosen_by_others
-from ensemble.comparison.correcting import Condition
-from ensemble.comparison.panel import Panel
-from ensemble.comparison.segmenting import Segmentations
-from ensemble.comparison.trials import Trials, evaluated, restricted
+from ensemble.alignment.projection import fill_gaps
+from ensemble.combiners.strategies.names import AUTO
+from ensemble.combiners.tags import Outputs, TagChoice
 from ensemble.core.progress import track
 from ensemble.evaluation.result import Evaluation
+from ensemble.evaluation.scoring import evaluate
 from ensemble.evaluation.systems import PairedTest, paired_test
 from ensemble.fitting.folds import in_parallel
 from ensemble.fitting.held_out import HeldOut
+from ensemble.fitting.segmentation import Segmentations
+from ensemble.fitting.selection import f1_of, select
+from ensemble.fitting.tags import StrategySearch
+from ensemble.fitting.votes import HeldOutVotes
+from ensemble.text import Sentence
 
 #: A difference is called significant below this p.
 LEVEL = 0.05
@@ -41,29 +44,35 @@ def is_gain(test: PairedTest) -> bool:
     return test.difference > 0 and test.p_value < LEVEL
 
 
-def strategy_for_subsets(trials: Trials, strategy: str) -> str:
+def evaluated(held: HeldOut, output: Sequence[Sentence]) -> Evaluation:
+    """A sentence that the output lacks counts as untagged."""
+    complete = [fill_gaps(each) if each.is_raw else each for each in output]
+    return evaluate(held.gold, complete, tag_map=None)
+
+
+def _strategy_for_subsets(search: StrategySearch, strategy: str) -> str:
     """The strategy, or for `auto` its best way of combining, with no member or count named."""
     if strategy == AUTO:
-        names = contenders(list(trials.votes))
+        names, tried, _ = search.run(AUTO)
+        scores = {name: f1_of(each.counts) for name, each in zip(names, tried, strict=True)}
         combining = [name for name in names if name.partition(":")[0] not in _NOT_COMBINING]
-        strategy = max(combining, key=lambda name: trials.contender(name).f1)
+        strategy = max(combining, key=scores.__getitem__)
     name = strategy.partition(":")[0]
     return "weighted" if name in _NOT_COMBINING else name
 
 
-def study_subsets(
-    panel: Panel, condition: Condition, strategy: str, best: str, jobs: int
-) -> Subsets:
+def try_subsets(votes: HeldOutVotes, search: StrategySearch, best: str, jobs: int) -> Subsets:
     """Leave each member out, and then drop the least useful while that loses nothing significant.
 
     The `best` member always stays, and is first tried alone.
     """
-    everyone = tuple(panel.members)
-    votes = len(everyone) * sum(len(sentence.forms) for sentence in panel.held.gold)
-    held = panel.held if votes <= _MOST_VOTES_IN_ALL_FOLDS else _in_halves(panel.held)
-    score = partial(_score, held, panel, condition, strategy)
+    everyone, held = tuple(votes.members), votes.held
+    strategy = _strategy_for_subsets(search, votes.plan.strategy)
+    if len(everyone) * sum(len(each.forms) for each in held.gold) > _MOST_VOTES_IN_ALL_FOLDS:
+        held = replace(held, fold_count=2)  # A quarter of the time of five, and many are fitted.
+    score = partial(_score, held, votes, search.votes, search.choice, strategy)
     fewer = {name: _without(everyone, name) for name in everyone}
-    wanted = [everyone, *(each for each in fewer.values() if _can_run(panel, each))]
+    wanted = [everyone, *(each for each in fewer.values() if _can_run(votes, each))]
     tasks = [partial(score, each) for each in wanted]
     results = dict(zip(wanted, in_parallel(tasks, jobs, "leaving members out"), strict=True))
     whole = results[everyone]
@@ -73,7 +82,7 @@ def study_subsets(
     }
 
     def suffices(names: tuple[str, ...]) -> bool:
-        if not _can_run(panel, names):
+        if not _can_run(votes, names):
             return False
         results[names] = results.get(names) or score(names)
         return not is_gain(paired_test(whole, results[names]))
@@ -93,28 +102,29 @@ def _without(names: Sequence[str], name: str) -> tuple[str, ...]:
     return tuple(other for other in names if other != name)
 
 
-def _can_run(panel: Panel, names: Sequence[str]) -> bool:
-    splitters = panel.segmentations.splitters
+def _can_run(votes: HeldOutVotes, names: Sequence[str]) -> bool:
+    splitters = votes.segmentations.splitters
     splits = not splitters or any(name in splitters for name in names)
-    return splits and any(name in panel.outputs for name in names)
-
-
-def _in_halves(held: HeldOut) -> HeldOut:
-    """Two folds, which take a quarter of the time of five. Many subsets are fitted."""
-    halves = copy.copy(held)
-    halves.folds = [2 * fold // (held.folds[-1] + 1) for fold in held.folds]
-    return halves
+    return splits and any(name in votes.outputs for name in names)
 
 
 def _score(
-    held: HeldOut, panel: Panel, condition: Condition, strategy: str, names: Sequence[str]
+    held: HeldOut,
+    votes: HeldOutVotes,
+    corrected: Outputs,
+    choice: TagChoice,
+    strategy: str,
+    names: Sequence[str],
 ) -> Evaluation:
-    splitters = {name: own for name, own in panel.segmentations.splitters.items() if name in names}
-    votes = {name: own for name, own in condition.votes.items() if name in names}
-    segmentations = Segmentations(held, splitters)
-    if panel.segmentations.shared or panel.plan.strategy == AUTO:
-        segmentations.shared = panel.segmentations.like_auto
-    trials = Trials(segmentations, votes, restricted(condition.choice, names))
+    def among(outputs: Outputs) -> Outputs:
+        return {name: own for name, own in outputs.items() if name in names}
+
+    segmentations = Segmentations(held, among(votes.segmentations.splitters))
+    is_auto = votes.plan.strategy == AUTO
+    if is_auto:
+        segmentations.shared = votes.segmentations.like_auto
+    search = StrategySearch(segmentations, among(corrected), choice.restricted(names))
     # Where combining does not help, `auto` takes the best member, as a chain does.
-    tried = ["chain", strategy] if panel.plan.strategy == AUTO else [strategy]
-    return evaluated(held, chosen_by_others(held, list(map(trials.run, tried)))[0].sentences)
+    tried = list(map(search.run, ["chain", strategy] if is_auto else [strategy]))
+    selection = select([each.selection.counts for each in tried])
+    return evaluated(held, selection.spliced(held.folds, lambda pick: tried[pick].sentences))

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from ensemble.comparison.panel import Panel
+from ensemble.comparison.members import ComparedMembers
 from ensemble.comparison.subsets import UNTESTED, Subsets
 from ensemble.evaluation import comparison
 from ensemble.evaluation.breakdown import UNMATCHED, UNTAGGED
@@ -84,13 +84,13 @@ def complementarities(members: Results) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=[*index, "corrected"]).set_index(index)
 
 
-def contributions(panel: Panel, subsets: Subsets | None) -> pd.DataFrame:
+def contributions(compared: ComparedMembers, subsets: Subsets | None) -> pd.DataFrame:
     return pd.DataFrame(
         [
-            (*(subsets.adds[name] if subsets else UNTESTED), panel.speeds.get(name, math.nan))
-            for name in panel.members
+            (*(subsets.adds[name] if subsets else UNTESTED), compared.speeds.get(name, math.nan))
+            for name in compared.votes.members
         ],
-        pd.Index(panel.members, name="member"),
+        pd.Index(compared.votes.members, name="member"),
         ["adds", "low", "high", "p_value", "words_per_second"],
     )
 

@@ -6,17 +6,21 @@ import json
 import logging
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import NamedTuple, TypeVar
 
 from ensemble.core.progress import track
-from ensemble.errors import EnsembleError, MemberError
-from ensemble.fitting.held_out import HeldOut, contiguous_folds
+from ensemble.errors import ConfigError, EnsembleError, MemberError
+from ensemble.fitting.held_out import FOLDS, HeldOut, contiguous_folds
 from ensemble.members.base import Tagger
 from ensemble.members.runner import Runner
 from ensemble.text import Sentence, batches
 
 T = TypeVar("T")
 logger = logging.getLogger(__name__)
+
+#: With no dev data, a tenth of the gold stands in for it, or about so many segments if fewer.
+_MOST_SET_ASIDE = 30_000
 
 
 def is_complete(sentence: Sentence) -> bool:
@@ -44,8 +48,8 @@ def usable_by(name: str, member: Tagger, sentences: Sequence[Sentence]) -> Seque
     return complete
 
 
-def fitted(name: str, member: Tagger, sentences: Sequence[Sentence]) -> Tagger:
-    """Train a member in place, and name it if that fails."""
+def fit_member(name: str, member: Tagger, sentences: Sequence[Sentence]) -> Tagger:
+    """Fit a member in place and return it. A failure gives `name`."""
     try:
         member.fit(sentences)
     except (EnsembleError, MemoryError) as error:
@@ -56,6 +60,19 @@ def fitted(name: str, member: Tagger, sentences: Sequence[Sentence]) -> Tagger:
         cause = f"{type(error).__name__}: {error}"
         raise MemberError(f"member {name!r} failed in training: {cause}") from error
     return member
+
+
+def fit_members(
+    members: Mapping[str, Tagger], gold_for: Callable[[str], Sequence[Sentence]], jobs: int
+) -> dict[str, Tagger]:
+    """Fitted copies of the trainable members, and the others as they are."""
+    tasks = {
+        name: partial(fit_member, name, copy.copy(member), usable_by(name, member, gold_for(name)))
+        for name, member in members.items()
+        if member.trainable
+    }
+    trained = in_parallel(list(tasks.values()), jobs, "training members")
+    return {**members, **dict(zip(tasks, trained, strict=True))}
 
 
 @dataclass(frozen=True)
@@ -86,7 +103,7 @@ class _Job:
                 training = [sentence for sentence in training if is_complete(sentence)]
             cache = runner.cache and (runner.cache[0], runner.cache[1] + _digest(training))
             runner = replace(runner, tagger=member, cache=cache)
-            runner.warm_up = lambda: fitted(runner.name, member, training)
+            runner.warm_up = lambda: fit_member(runner.name, member, training)
         before = runner.cached
         try:
             # The first sentence bears the cost of starting, and is left out of the timing.
@@ -121,8 +138,11 @@ class Folds:
         dev: Sequence[Sentence] = (),
         most: int | None = None,
         jobs: int = 1,
+        combiner_folds: int = FOLDS,
     ) -> None:
         self.jobs = jobs
+        #: All that members may train on.
+        self.training = gold
         self.timings: dict[str, list[Timing]] = {}
         self.folds: list[Fold] = []
         held: list[Sentence] = []
@@ -138,7 +158,7 @@ class Folds:
         self.dev = range(len(held), len(held) + len(dev))
         blocks += [folds + block for block in HeldOut.of(dev).blocks]
         rest = [sentence for at, sentence in enumerate(gold) if at not in taken]
-        self.held = HeldOut([*held, *dev], blocks, rest)
+        self.held = HeldOut([*held, *dev], blocks, rest, combiner_folds, len(dev))
 
     def outputs(
         self,
@@ -178,8 +198,53 @@ class Folds:
         return outputs
 
 
+def folds_for(
+    members: Mapping[str, Tagger],
+    dev_only: Sequence[str],
+    gold: Sequence[Sentence],
+    dev: Sequence[Sentence],
+    folds: int,
+    most: int | None = None,
+    jobs: int = 1,
+    combiner_folds: int = FOLDS,
+) -> Folds:
+    """The gold on which these members can be judged fairly.
+
+    If any may be judged on dev data only, all are, since a combiner needs their votes together.
+    """
+    dev = [sentence for sentence in dev if sentence.forms and is_complete(sentence)]
+    if not dev_only:
+        if not any(member.trainable for member in members.values()):
+            folds, most = 2 * folds, None
+        return Folds(gold, folds, dev, most, jobs, combiner_folds)
+    if not dev:
+        if pretrained := [name for name in dev_only if not members[name].trainable]:
+            raise ConfigError(
+                f"member {pretrained[0]!r} may be judged on dev data only, and there is none: "
+                "give gold that it was not trained on as --dev (in Python, dev=)"
+            )
+        gold, dev = _set_aside(gold)
+        note = "%s is trained once, so %d sentences of the gold are set aside as dev data"
+        logger.info(note, dev_only[0], len(dev))
+    return Folds(gold, 0, dev, None, jobs, combiner_folds)
+
+
+def _trusted(gold: Sequence[Sentence]) -> list[int]:
+    return [at for at, item in enumerate(gold) if item.weight == 1 and is_complete(item)]
+
+
+def _set_aside(gold: Sequence[Sentence]) -> tuple[list[Sentence], list[Sentence]]:
+    """Five stretches from all over the gold, which may be sorted by source."""
+    trusted = _trusted(gold)
+    every = max(10, sum(len(gold[at].forms) for at in trusted) // _MOST_SET_ASIDE)
+    stretches = contiguous_folds(len(trusted), FOLDS * every)
+    aside = {at for at, own in zip(trusted, stretches, strict=True) if own % every == 1}
+    rest = [sentence for at, sentence in enumerate(gold) if at not in aside]
+    return rest, [gold[at] for at in sorted(aside)]
+
+
 def _stretches(gold: Sequence[Sentence], folds: int, most: int | None) -> Iterator[set[int]]:
-    trusted = [at for at, item in enumerate(gold) if item.weight == 1 and is_complete(item)]
+    trusted = _trusted(gold)
     if folds < 2 or len(trusted) < 2:
         return
     assigned, size = contiguous_folds(len(trusted), folds), 0

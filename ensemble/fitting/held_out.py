@@ -1,6 +1,6 @@
 """Gold that the members were not trained on, and the folds in which combiners learn from it."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain
@@ -12,6 +12,7 @@ from ensemble.combiners.ballots import partners_in
 from ensemble.combiners.lexicon import Lexicon, spelled, split_pairs, tag_pairs
 from ensemble.learning.arrays import Flags, Ints
 from ensemble.text import Sentence
+from ensemble.text.spelling import Spelling, SpellingOption, choose_spelling
 
 FOLDS = 5
 
@@ -34,15 +35,34 @@ class HeldOut:
     blocks: Sequence[int]
     #: The rest of the gold, which only the lexicons count.
     rest: Sequence[Sentence] = ()
+    fold_count: int = FOLDS
+    #: How many of the last sentences are dev data, which no member can have trained on.
+    dev_size: int = 0
+    spelling_option: SpellingOption = "auto"
 
     @classmethod
-    def of(cls, gold: Sequence[Sentence], rest: Sequence[Sentence] = ()) -> "HeldOut":
+    def of(
+        cls, gold: Sequence[Sentence], rest: Sequence[Sentence] = (), folds: int = FOLDS
+    ) -> "HeldOut":
         """Gold that no member has seen any of."""
-        return cls(gold, contiguous_folds(len(gold), 2 * FOLDS), rest)
+        return cls(gold, contiguous_folds(len(gold), 2 * folds), rest, folds)
 
     @cached_property
     def folds(self) -> list[int]:
-        return contiguous_folds(len(self.gold), FOLDS)
+        return contiguous_folds(len(self.gold), self.fold_count)
+
+    def splits(self) -> Iterator[tuple[list[int], list[int]]]:
+        """For each fold, the indices of the sentences to learn from and of its own."""
+        for fold in range(self.folds[-1] + 1):
+            yield (
+                [at for at, own in enumerate(self.folds) if own != fold],
+                [at for at, own in enumerate(self.folds) if own == fold],
+            )
+
+    @cached_property
+    def spelling(self) -> Spelling:
+        words = (form for sentence in chain(self.gold, self.rest) for form in sentence.forms)
+        return choose_spelling(self.spelling_option, words)
 
     @cached_property
     def tag_lexicons(self) -> Lexicons:
@@ -53,14 +73,19 @@ class HeldOut:
         return self._lexicons(split_pairs)
 
     def _lexicons(
-        self, pairs: Callable[[Iterable[Sentence]], Iterable[tuple[str, str]]]
+        self, pairs: Callable[[Iterable[Sentence], Spelling], Iterable[tuple[str, str]]]
     ) -> Lexicons:
-        whole = Lexicon().fit(pairs(chain(self.gold, self.rest)))
+        whole = Lexicon(self.spelling).fit(pairs(chain(self.gold, self.rest), self.spelling))
         grouped: dict[int, list[Sentence]] = {}
         for block, sentence in zip(self.blocks, self.gold, strict=True):
             grouped.setdefault(block, []).append(sentence)
-        without = {block: whole.without(pairs(group)) for block, group in grouped.items()}
+        without = {
+            block: whole.without(pairs(group, self.spelling)) for block, group in grouped.items()
+        }
         return Lexicons(whole, [without[block] for block in self.blocks])
+
+    def spells_alike(self, one: str, other: str) -> bool:
+        return one == other or spelled(one, self.spelling) == spelled(other, self.spelling)
 
     def match(self, sentences: Sequence[Sentence]) -> "Match":
         """Relate a segmentation of these sentences to the gold's."""
@@ -70,12 +95,13 @@ class HeldOut:
         own = chain.from_iterable(sentence.forms for sentence in sentences)
         pairs = list(zip(partners.tolist(), same.tolist(), strict=True))
         exact = [
-            equal and (form == forms[at] or spelled(form) == spelled(forms[at]))
+            equal and self.spells_alike(form, forms[at])
             for form, (at, equal) in zip(own, pairs, strict=True)
         ]
         folds = np.repeat(self.folds, [len(sentence.forms) for sentence in sentences])
         matched = [tags[at] if equal else None for at, equal in pairs]
-        return Match(matched, np.array(exact, np.bool_), folds, len(forms))
+        gold_sizes = np.bincount(self.folds, [len(sentence.forms) for sentence in self.gold])
+        return Match(matched, np.array(exact, np.bool_), folds, gold_sizes.astype(np.int64))
 
 
 class Match(NamedTuple):
@@ -85,7 +111,17 @@ class Match(NamedTuple):
     #: Whether the gold also spells the segment so.
     exact: Flags
     folds: Ints
-    gold_size: int
+    #: The gold's segments in each fold.
+    gold_sizes: Ints
 
-    def f1(self, right: Flags | bool = True) -> float:
-        return float(2 * (self.exact & right).sum() / max(len(self.exact) + self.gold_size, 1))
+    def right(self, sentences: Sequence[Sentence]) -> Flags:
+        """Which segments of the matched sentences have the gold's tag."""
+        tags = chain.from_iterable(sentence.tags for sentence in sentences)
+        pairs = zip(tags, self.tags, strict=True)
+        return np.array([tag is not None and tag == gold for tag, gold in pairs], np.bool_)
+
+    def counts(self, right: Flags | bool = True) -> Ints:
+        """A row for each fold: right, gold and output. Without `right`, only segments count."""
+        size = len(self.gold_sizes)
+        found = np.bincount(self.folds[self.exact & right], minlength=size)
+        return np.column_stack([found, self.gold_sizes, np.bincount(self.folds, minlength=size)])

@@ -2,13 +2,15 @@
 
 import logging
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import chain
 
+from ensemble.combiners.tags import Outputs, TagChoice
 from ensemble.errors import TagsetError
 from ensemble.fitting.held_out import HeldOut
+from ensemble.fitting.plan import Plan
 from ensemble.tagsets import TagMap, detect_tagset, get_map, learn_map
-from ensemble.text import Sentence
+from ensemble.text import Sentence, split_like
 
 logger = logging.getLogger(__name__)
 
@@ -38,32 +40,48 @@ def _shipped(source: str | None, target: str | None) -> TagMap | None:
         return None
 
 
-def maps_from_gold(
-    held: HeldOut,
-    outputs: Mapping[str, Sequence[Sentence]],
-    declared: Mapping[str, str | None],
-    given: Mapping[str, TagMap | str],
-) -> Maps:
-    """A given map is used as it is. Otherwise one is learned, unless the tags are the gold's."""
+def fit_maps(plan: Plan, held: HeldOut, outputs: Outputs) -> tuple[TagChoice, Outputs]:
+    """A choice with its maps, and the outputs as maps learned on the other folds make them.
+
+    A given map is used as it is. Otherwise one is learned, unless the tags are the gold's.
+    """
     gold = [*held.gold, *held.rest]
     target, labels = recognised(gold), _tags(gold)
-    maps: Maps = {}
+    choice, learned = TagChoice(), {}
+    choice.labels_, choice.ambiguous_ = tuple(sorted(filter(None, labels))), list(plan.maps)
     for name, output in outputs.items():
         counts = _tags(output)
         shared = sum(count for tag, count in counts.items() if tag in labels)
-        source = declared.get(name) or recognised(output)
-        if name in given:
-            maps[name] = given_map(given[name], target)
+        source = plan.declared.get(name) or recognised(output)
+        if name in plan.maps:
+            choice.maps_[name] = given_map(plan.maps[name], target)
         elif source == target == "upos" and all(map(get_map("upos").best, labels)):
-            maps[name] = get_map("upos")
+            choice.maps_[name] = get_map("upos")
         elif shared >= _SHARED_TAGS * counts.total():
-            maps[name] = None
+            choice.maps_[name] = None
         else:
-            own = chain.from_iterable(sentence.tags for sentence in output)
-            pairs = zip(own, held.match(output).tags, strict=True)
-            maps[name] = learn_map(pairs, _shipped(source, target))
+            choice.maps_[name], learned[name] = _learned(held, output, _shipped(source, target))
             logger.info("%s: learned a map of its %d tags from the gold", name, len(counts))
-    return maps
+    return choice, {
+        name: learned.get(name) or choice.mapped({name: output})[name]
+        for name, output in outputs.items()
+    }
+
+
+def _learned(
+    held: HeldOut, output: Sequence[Sentence], base: TagMap | None
+) -> tuple[TagMap, list[Sentence]]:
+    targets = split_like(held.match(output).tags, output)
+
+    def learn(places: Iterable[int]) -> TagMap:
+        pairs = (zip(output[at].tags, targets[at], strict=True) for at in places)
+        return learn_map(chain.from_iterable(pairs), base)
+
+    mapped: list[Sentence] = []
+    for training, own in held.splits():
+        # With a single fold there is nothing else to learn from.
+        mapped += map(learn(training or own).apply, (output[at] for at in own))
+    return learn(range(len(output))), mapped
 
 
 def maps_without_gold(

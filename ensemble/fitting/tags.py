@@ -1,64 +1,29 @@
-"""Learns rules and a strategy from held-out gold, each out of fold for the next."""
+"""Tries strategies on held-out votes by cross-validation, and fits the one that is chosen."""
 
 import copy
-import logging
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from functools import cached_property
-from itertools import chain
+from typing import NamedTuple
 
 import numpy as np
 
 from ensemble.combiners.ballots import NONE, Ballots
 from ensemble.combiners.calibration import Calibration
-from ensemble.combiners.correction import Correction
 from ensemble.combiners.strategies.base import Strategy, Verdict
-from ensemble.combiners.tags import Outputs, TagChoice, before_rules, lexicon_counts
+from ensemble.combiners.strategies.names import AUTO, contenders, parse
+from ensemble.combiners.tags import Outputs, TagChoice, lexicon_counts, tagged
 from ensemble.core.progress import track
-from ensemble.fitting.held_out import HeldOut, Match
+from ensemble.errors import InputError
+from ensemble.fitting.held_out import HeldOut
+from ensemble.fitting.plan import Combination
+from ensemble.fitting.segmentation import Segmentations
+from ensemble.fitting.selection import Selection, f1_of, select
 from ensemble.learning.arrays import Flags, Ints
-from ensemble.text import Sentence, split_like
-
-logger = logging.getLogger(__name__)
-
-#: Rules that gain less F1 than this are noise, and only cost time.
-_LEAST_GAIN = 0.0005
+from ensemble.text import Sentence
 
 
-def right_tags(match: Match, sentences: Sequence[Sentence]) -> Flags:
-    tags = chain.from_iterable(sentence.tags for sentence in sentences)
-    pairs = zip(tags, match.tags, strict=True)
-    return np.array([tag is not None and tag == gold for tag, gold in pairs], np.bool_)
-
-
-def correct_out_of_fold(
-    held: HeldOut, output: Sequence[Sentence], match: Match, correction: Correction
-) -> list[Sentence]:
-    """Each sentence as corrected by rules that were learned from the other folds."""
-    targets, corrected = split_like(match.tags, output), []
-    for fold in sorted(set(held.folds)):
-        inside = [at for at, own in enumerate(held.folds) if own == fold]
-        others = [at for at, own in enumerate(held.folds) if own != fold]
-        rules = copy.copy(correction).fit(
-            [output[at] for at in others], [targets[at] for at in others]
-        )
-        corrected += rules.apply([output[at] for at in inside])
-    return corrected
-
-
-def learn_rules(
-    held: HeldOut, outputs: Outputs, wanted: Mapping[str, Correction]
-) -> tuple[dict[str, Correction], dict[str, Sequence[Sentence]]]:
-    """The rules that help out of fold, and the outputs as they correct them there."""
-    kept, corrected = {}, dict(outputs)
-    for name, correction in track(wanted.items(), "learning rules", len(wanted)):
-        output, match = before_rules(outputs[name]), held.match(outputs[name])
-        retagged = correct_out_of_fold(held, output, match, correction)
-        before, after = (match.f1(right_tags(match, each)) for each in (output, retagged))
-        if after > before + _LEAST_GAIN or correction.file:
-            kept[name] = copy.copy(correction).fit(output, split_like(match.tags, output))
-            corrected[name] = retagged
-            logger.info("%s: rules take it from %.2f to %.2f", name, 100 * before, 100 * after)
-    return kept, corrected
+def hears_one(strategy: str) -> bool:
+    return strategy.startswith("best:")
 
 
 class TagTrial:
@@ -76,6 +41,7 @@ class TagTrial:
     @cached_property
     def _counted_ballots(self) -> Ballots:
         self._ballots.counts = lexicon_counts(self._ballots, self.held.tag_lexicons.without)
+        self._ballots.spelling = self.held.spelling
         return self._ballots
 
     def ballots(self, strategy: Strategy) -> Ballots:
@@ -97,14 +63,107 @@ class TagTrial:
     def right(self, verdict: Verdict) -> Flags:
         return np.asarray((verdict.tags == self.gold) & (self.gold != NONE))
 
-    def f1(self, verdict: Verdict) -> float:
-        return self.match.f1(self.right(verdict))
+    def calibration(self, verdict: Verdict, rows: Flags | bool = True) -> Calibration:
+        scored = (self.gold != NONE) & (verdict.tags != NONE) & rows
+        return Calibration().fit(verdict.strengths[scored], self.right(verdict)[scored])
 
-    def adopt(self, choice: TagChoice, strategy: Strategy, verdict: Verdict) -> None:
-        """Fit a strategy on all folds, and calibrate it on its cross-validated verdict."""
-        choice.labels_ = self._ballots.labels
-        choice.strategy_ = copy.copy(strategy).fit(self.ballots(strategy), self.gold)
-        choice.lexicon_ = self.held.tag_lexicons.whole if strategy.needs_lexicon else None
-        scored = (self.gold != NONE) & (verdict.tags != NONE)
-        right = self.right(verdict)
-        choice.calibration_ = Calibration().fit(verdict.strengths[scored], right[scored])
+
+class CrossValidated:
+    """What one strategy makes of each fold, having learned from the others."""
+
+    def __init__(self, trial: TagTrial, strategy: Strategy) -> None:
+        self.trial, self.strategy = trial, strategy
+        self.verdict = trial.cross_validate(strategy)
+        self.counts = trial.match.counts(trial.right(self.verdict))
+
+    @cached_property
+    def sentences(self) -> list[Sentence]:
+        """With confidences that were calibrated on the other folds."""
+        folds, chances = self.trial.match.folds, np.zeros(len(self.trial.gold))
+        for fold in np.unique(folds):
+            calibration = self.trial.calibration(self.verdict, folds != fold)
+            chances[folds == fold] = calibration.apply(self.verdict.strengths[folds == fold])
+        verdict = Verdict(self.verdict.tags, chances)
+        return tagged(self.trial.ballots(self.strategy), verdict, Calibration())
+
+
+class StrategyResult(NamedTuple):
+    """The contenders of `auto` or `best`, or else the one strategy, and the choice among them."""
+
+    names: list[str]
+    tried: list[CrossValidated]
+    selection: Selection
+
+    @property
+    def f1(self) -> float:
+        return f1_of(self.selection.counts)
+
+    @property
+    def picks(self) -> list[str]:
+        return [self.names[pick] for pick in self.selection.picks]
+
+    @property
+    def sentences(self) -> Sequence[Sentence]:
+        """The held-out sentences as tagged with nothing learned or chosen on their own fold."""
+        folds = self.tried[0].trial.held.folds
+        return self.selection.spliced(folds, lambda pick: self.tried[pick].sentences)
+
+
+class StrategySearch:
+    """Strategies on one set of mapped and corrected votes. `compare` runs what `train` fits."""
+
+    def __init__(self, segmentations: Segmentations, votes: Outputs, choice: TagChoice) -> None:
+        self.segmentations, self.votes, self.choice = segmentations, votes, choice
+        self.held = segmentations.held
+        # Both are keyed by the identity of a segmentation, which `segmentations` keeps alive.
+        self._trials: dict[int, TagTrial] = {}
+        self._results: dict[tuple[str, int], CrossValidated] = {}
+
+    def run(self, strategy: str) -> StrategyResult:
+        """Cross-validate what `--strategy` names."""
+        names = [strategy]
+        if strategy in (AUTO, "best"):
+            names = [n for n in contenders(list(self.votes)) if strategy == AUTO or hears_one(n)]
+        tried = [
+            self._cross_validated(name, strategy)
+            for name in (track(names, "trying strategies", len(names)) if names[1:] else names)
+        ]
+        return StrategyResult(names, tried, select([each.counts for each in tried]))
+
+    def fit(self, strategy: str) -> Combination:
+        """Fit the best contender on all the folds, and calibrate it on its held-out verdicts."""
+        names, tried, selection = self.run(strategy)
+        segmentation = self.segmentations.of(self._segments_as(names[selection.best], strategy))
+        winner, trial = tried[selection.best], self._trial(segmentation.sentences)
+        if (trial.gold == NONE).all():
+            raise InputError("no segment of the gold is among the members' segments")
+        if winner.trial is not trial:
+            winner = CrossValidated(trial, winner.strategy)
+        choice, ballots = copy.copy(self.choice), trial.ballots(winner.strategy)
+        choice.labels_ = ballots.labels
+        choice.strategy_ = copy.copy(winner.strategy).fit(ballots, trial.gold)
+        choice.lexicon_ = self.held.tag_lexicons.whole if winner.strategy.needs_lexicon else None
+        choice.calibration_ = trial.calibration(winner.verdict)
+        choice.tried_ = {each.strategy.name: f1_of(each.counts) for each in tried}
+        return Combination(segmentation.choice, choice)
+
+    def _segments_as(self, name: str, strategy: str) -> str:
+        return name if self.segmentations.is_own(name) else strategy
+
+    def _cross_validated(self, name: str, strategy: str) -> CrossValidated:
+        sentences = self.segmentations.of(self._segments_as(name, strategy)).sentences
+        key = name, id(sentences)
+        if key not in self._results:
+            if self.segmentations.is_own(name):  # No other vote matters, so none is collected.
+                member = name.partition(":")[2]
+                own, choice = {member: self.votes[member]}, self.choice.restricted([member])
+                trial = TagTrial(self.held, sentences, own, choice)
+            else:
+                trial = self._trial(sentences)
+            self._results[key] = CrossValidated(trial, parse(name, list(self.votes)))
+        return self._results[key]
+
+    def _trial(self, sentences: Sequence[Sentence]) -> TagTrial:
+        if id(sentences) not in self._trials:
+            self._trials[id(sentences)] = TagTrial(self.held, sentences, self.votes, self.choice)
+        return self._trials[id(sentences)]

@@ -74,6 +74,16 @@ class OutputCache:
         if rows:
             self._transact(insert, "BEGIN IMMEDIATE")
 
+    def speed(self, key: str) -> float | None:
+        """A member's last measured speed, for when all its output comes from here."""
+        query = "SELECT speed FROM speeds WHERE key = ?"
+        row = self._transact(lambda database: database.execute(query, (key,)).fetchone(), "BEGIN")
+        return float(row[0]) if row else None
+
+    def store_speed(self, key: str, speed: float) -> None:
+        query = "INSERT OR REPLACE INTO speeds VALUES (?, ?)"
+        self._transact(lambda database: database.execute(query, (key, speed)), "BEGIN IMMEDIATE")
+
     def _make_room(self, database: sqlite3.Connection) -> None:
         pages, free, size = (
             database.execute(f"PRAGMA {name}").fetchone()[0]
@@ -106,6 +116,7 @@ class OutputCache:
         self.path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)  # It holds users' text.
         with closing(sqlite3.connect(self.path, _LOCK_SECONDS, isolation_level=None)) as database:
             database.execute("CREATE TABLE IF NOT EXISTS outputs (key BLOB UNIQUE, record BLOB)")
+            database.execute("CREATE TABLE IF NOT EXISTS speeds (key TEXT UNIQUE, speed REAL)")
             database.execute(begin)
             result = work(database)
             database.execute("COMMIT")

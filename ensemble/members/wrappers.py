@@ -2,7 +2,7 @@
 
 import copy
 from collections.abc import Sequence
-from typing import Self
+from typing import Self, cast
 
 from ensemble.errors import ConfigError
 from ensemble.members.base import Tagger
@@ -19,12 +19,6 @@ class Wrapper(Tagger):
 
     tagger: Tagger
 
-    def around(self, tagger: Tagger) -> Self:
-        """The same wrapper, with all that it has learned, round another tagger."""
-        twin = copy.copy(self)
-        twin.tagger = tagger
-        return twin
-
     @property
     def is_trained(self) -> bool:
         return self.tagger.is_trained
@@ -33,20 +27,27 @@ class Wrapper(Tagger):
         return self.tagger.missing()
 
     def explaining(self) -> Self:
-        return self.around(self.tagger.explaining())
+        twin = copy.copy(self)
+        twin.tagger = self.tagger.explaining()
+        return twin
 
     def close(self) -> None:
         self.tagger.close()
 
 
 def unwrapped(tagger: Tagger) -> Tagger:
-    """The tagger inside any number of wrappers."""
-    return unwrapped(tagger.tagger) if isinstance(tagger, Wrapper) else tagger
+    """The tagger inside any number of wrappers. A third party's need only have a `tagger`."""
+    inner = getattr(tagger, "tagger", None)
+    return unwrapped(inner) if isinstance(inner, Tagger) else tagger
 
 
 def rewrapped(tagger: Tagger, inner: Tagger) -> Tagger:
-    """Copies of a tagger's wrappers, round another."""
-    return tagger.around(rewrapped(tagger.tagger, inner)) if isinstance(tagger, Wrapper) else inner
+    """Copies of a tagger's wrappers, with all that they have learned, round another."""
+    if unwrapped(tagger) is tagger:
+        return inner
+    twin = cast(Wrapper, copy.copy(tagger))
+    twin.tagger = rewrapped(twin.tagger, inner)
+    return twin
 
 
 class Frozen(Wrapper):

@@ -14,12 +14,14 @@ from ensemble.combiners.correction import Correction
 from ensemble.combiners.strategies.names import AUTO, parse
 from ensemble.core.progress import track
 from ensemble.errors import AlignmentError, ConfigError, InputError, unknown_name
-from ensemble.fitting.combination import Combination, Plan, fit_with_gold, fit_without_gold
-from ensemble.fitting.held_out import HeldOut
+from ensemble.fitting.combination import fit_with_gold, fit_without_gold
+from ensemble.fitting.held_out import FOLDS, HeldOut
+from ensemble.fitting.plan import Combination, Plan
+from ensemble.fitting.votes import votes_of_files
 from ensemble.formats import read
 from ensemble.formats.naming import member_names
 from ensemble.tagsets import TagMap
-from ensemble.text import Sentence, refuse_path
+from ensemble.text import Sentence, as_sentences
 
 logger = logging.getLogger(__name__)
 
@@ -65,7 +67,7 @@ def openers_of(
         if isinstance(output, str | PathLike):
             openers[name] = partial(read, output, expect="tagged")
         else:
-            openers[name] = list(output).copy
+            openers[name] = list(as_sentences(output, f"the output {name!r}")).copy
     return openers
 
 
@@ -88,11 +90,10 @@ def plan_for(
 
 
 def held_out_outputs(
-    openers: Mapping[str, Opener], gold: Iterable[Sentence]
+    openers: Mapping[str, Opener], gold: Iterable[Sentence], folds: int = FOLDS
 ) -> tuple[HeldOut, dict[str, list[Sentence]]]:
     """The gold that the outputs cover, and each output's version of it."""
-    refuse_path(gold, "the gold")
-    sentences = [sentence for sentence in gold if any(sentence.tags)]
+    sentences = [sentence for sentence in as_sentences(gold, "the gold") if any(sentence.tags)]
     if not sentences:
         raise InputError("the gold has no tagged sentence")
     found = {
@@ -111,7 +112,7 @@ def held_out_outputs(
         name: [versions[at] or sentences[at].raw() for at in kept]
         for name, versions in found.items()
     }
-    return HeldOut.of([sentences[at] for at in kept], rest), outputs
+    return HeldOut.of([sentences[at] for at in kept], rest, folds), outputs
 
 
 def fit_outputs(
@@ -121,12 +122,12 @@ def fit_outputs(
     text: Iterable[Sentence] | None,
 ) -> tuple[Combination, Iterator[dict[str, list[Sentence]]]]:
     """How to combine the outputs, and the outputs side by side in batches for `decide`."""
-    refuse_path(text, "the text")
+    text = None if text is None else as_sentences(text, "the text")
     batches = _batches(side_by_side({name: each() for name, each in openers.items()}, text))
     # Read first, so that outputs of different texts are refused before anything is learned.
     head = [batch for _, batch in zip(range(_SAMPLE_BATCHES), batches, strict=False)]
     if gold is not None:
-        combination = fit_with_gold(plan, *held_out_outputs(openers, gold), lambda _: {})
+        combination = fit_with_gold(votes_of_files(plan, *held_out_outputs(openers, gold)))
     else:
         sample = {name: [each for batch in head for each in batch[name]] for name in openers}
         combination = fit_without_gold(plan, sample, lambda choice: (choice.choose(sample), {}))

@@ -14,7 +14,8 @@ from ensemble.combiners.correction import Correction
 from ensemble.core.registry import build
 from ensemble.errors import ConfigError, unknown_name
 from ensemble.formats.lines import open_lines
-from ensemble.members.base import Tagger
+from ensemble.members.base import Tagger, load
+from ensemble.members.wrappers import Frozen
 from ensemble.tagsets import tagset_names
 
 _PRESETS = Path(__file__).parent.with_name("presets")
@@ -26,6 +27,7 @@ class _Member(BaseModel):
     model_config = ConfigDict(extra="allow", strict=True)
 
     map: str | None = None
+    dev_only: bool = False
     on_error: Literal["stop", "abstain"] | None = None
     rules: bool | dict[str, Any] | None = None
 
@@ -49,7 +51,18 @@ def preset_summaries() -> dict[str, str]:
 
 
 def preset(name: str) -> Tagger:
-    """The untrained tagger of a built-in configuration."""
+    """The untrained tagger of a built-in configuration.
+
+    Parameters
+    ----------
+    name
+        "generic" or "fast" for any language, "arabic" or "arabic-tweets".
+
+    Examples
+    --------
+    >>> preset("fast")
+    <Ensemble of segmenter, tagger: majority>
+    """
     return load_config(_preset_path(name))
 
 
@@ -60,7 +73,19 @@ def _preset_path(name: object) -> Path:
 
 
 def load_config(path: str | PathLike[str]) -> Tagger:
-    """The untrained tagger that a TOML file describes. Its paths are relative to the file."""
+    """The untrained tagger that a TOML file describes.
+
+    Parameters
+    ----------
+    path
+        The configuration. Paths in it are relative to its folder.
+
+    Examples
+    --------
+    >>> _ = Path("one.toml").write_text('members.count.kind = "most-frequent"')
+    >>> load_config("one.toml")
+    <Ensemble of count: auto>
+    """
     try:
         return _tagger(_table(path), Path(path).absolute().parent)
     except ConfigError as error:
@@ -77,6 +102,8 @@ def _table(path: str | PathLike[str]) -> dict[str, Any]:
 
 
 def _tagger(table: dict[str, Any], folder: Path) -> Tagger:
+    if table.get("kind") == "frozen" and "model" in table:
+        return _frozen(table, folder)
     if "preset" in table:
         base = _table(_preset_path(table["preset"]))
         table = _overlaid(base, {key: value for key, value in table.items() if key != "preset"})
@@ -87,6 +114,16 @@ def _tagger(table: dict[str, Any], folder: Path) -> Tagger:
     elif isinstance(table.get("tagger"), dict):
         table = table | {"tagger": _tagger(table["tagger"], folder)}
     return cast(Tagger, build(table, folder, (Tagger,)))
+
+
+def _frozen(table: dict[str, Any], folder: Path) -> Tagger:
+    """A saved model as a member. It is copied into the ensemble, so its file may go afterwards."""
+    for name in table.keys() - {"kind", "model", "allow_external"}:
+        raise ConfigError(unknown_name("frozen option", name, ("model", "allow_external")))
+    path = folder / os.path.expanduser(str(table["model"]))
+    if not path.is_file():
+        raise ConfigError(f"the model {path} does not exist")
+    return Frozen(load(path, allow_external=table.get("allow_external") is True))
 
 
 def _overlaid(base: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
@@ -113,6 +150,8 @@ def _ensemble_options(table: dict[str, Any], folder: Path) -> dict[str, Any]:
         raise ConfigError(f"{place}: {cause}") from None
     if "maps" in table:
         raise ConfigError("maps: give each as `map` in its member's table")
+    if "dev_only" in table:
+        raise ConfigError("dev_only: set it to true in a member's table")
     members, rules, maps = {}, {}, {}
     for name, member in checked.members.items():
         wanted = checked.rules if member.rules is None else member.rules
@@ -132,6 +171,7 @@ def _ensemble_options(table: dict[str, Any], folder: Path) -> dict[str, Any]:
         "rules": rules,
         "on_error": {name: member.on_error or checked.on_error for name, member in settings},
         "maps": maps,
+        "dev_only": [name for name, member in settings if member.dev_only],
     }
 
 

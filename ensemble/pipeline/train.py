@@ -1,27 +1,18 @@
-"""Trains any tagger, and an ensemble with all its parts."""
+"""Trains any tagger, and makes an ensemble's members ready to be trained."""
 
 from __future__ import annotations
 
 import copy
 import logging
 from collections.abc import Iterable, Mapping, Sequence
-from functools import partial
 from os import PathLike
 from typing import TypeVar
 
-from ensemble.chunking import Chunker, has_chunks
-from ensemble.combiners.segmentation import SegmentationChoice
-from ensemble.combiners.tags import Outputs
 from ensemble.core.registry import resolve
-from ensemble.errors import InputError, UnavailableError
-from ensemble.fitting.combination import Combination, fit_with_gold, fit_without_gold
-from ensemble.fitting.folds import Folds, fitted, in_parallel, is_complete, usable_by
+from ensemble.errors import UnavailableError
+from ensemble.fitting.folds import usable_by
 from ensemble.members.base import Tagger, TrainingContext
-from ensemble.members.runner import Runner
-from ensemble.pipeline.ensemble import Ensemble
-from ensemble.pipeline.voting import consult
-from ensemble.text import Sentence
-from ensemble.text.clitics import join_clitics
+from ensemble.text import SentenceLike, as_sentences
 
 logger = logging.getLogger(__name__)
 T = TypeVar("T", bound=Tagger)
@@ -33,15 +24,42 @@ ADDED_SEGMENTER = "(segmenter)"
 
 def train(
     tagger: T,
-    gold: Iterable[Sentence],
-    dev: Iterable[Sentence] | None = None,
+    gold: Iterable[SentenceLike],
+    dev: Iterable[SentenceLike] | None = None,
     unlabelled: Paths = (),
     jobs: int = 1,
 ) -> T:
-    """Prepare and fit any tagger. One that wraps an ensemble passes the options on."""
-    sentences = list(gold)
+    """Prepare and fit any tagger, in place.
+
+    Parameters
+    ----------
+    tagger
+        A member, an ensemble or a wrapper, such as `preset` and `load_config` give.
+    gold
+        Tagged sentences, or lists of (word, tag) pairs.
+    dev
+        More gold, which only an ensemble uses. Its members never train on it.
+    unlabelled
+        Files of raw text, for word clusters, vectors and counts.
+    jobs
+        The number of processes.
+
+    Examples
+    --------
+    >>> from ensemble.taggers import LinearTagger
+    >>> gold = [[("Dogs", "NOUN"), ("bark", "VERB")], [("Cats", "NOUN"), ("purr", "VERB")]]
+    >>> train(LinearTagger(), gold).tag("Cats bark")
+    <Sentence Cats/NOUN bark/VERB>
+    """
+    if not isinstance(tagger, Tagger):
+        cause = f"expected a tagger, got {type(tagger).__name__}"
+        raise TypeError(f"{cause}; ensemble.preset() and ensemble.load_config() make one")
+    tagger.check_options()
+    check_paths(unlabelled)
+    sentences = list(as_sentences(gold, "the gold"))
+    dev = [] if dev is None else list(as_sentences(dev, "the dev data"))
     if tagger.fits_with_dev:
-        options = {"dev": dev or (), "unlabelled": unlabelled, "jobs": jobs}
+        options = {"dev": dev, "unlabelled": unlabelled, "jobs": jobs}
         return tagger.fit(sentences, **options)
     if dev:
         logger.info("only an ensemble uses dev data")
@@ -49,7 +67,12 @@ def train(
     return tagger.fit(usable_by(tagger.kind, tagger, sentences))
 
 
-def prepared(members: Mapping[str, Tagger], context: TrainingContext) -> dict[str, Tagger]:
+def check_paths(unlabelled: Paths) -> None:
+    if isinstance(unlabelled, str | PathLike):
+        raise TypeError("expected several files of unlabelled text; put the path in a list")
+
+
+def prepare_members(members: Mapping[str, Tagger], context: TrainingContext) -> dict[str, Tagger]:
     """Copies of the trainable members, ready to be fitted, and the others as they are.
 
     A segmenter is added if the gold splits tokens and no member could.
@@ -68,84 +91,3 @@ def prepared(members: Mapping[str, Tagger], context: TrainingContext) -> dict[st
         if member.trainable:
             member.prepare(context)
     return ready
-
-
-def fit_ensemble(
-    ensemble: Ensemble,
-    gold: list[Sentence],
-    dev: list[Sentence],
-    unlabelled: Paths,
-    jobs: int,
-    members: dict[str, Tagger] | None,
-) -> tuple[dict[str, Tagger], Combination, Chunker | None]:
-    trainable = [name for name, member in ensemble.members.items() if member.trainable]
-    if not any(any(sentence.tags) for sentence in gold):
-        if trainable or not gold:
-            raise InputError("the training data has no tagged sentence")
-        return dict(ensemble.members), _from_agreement(ensemble, gold), None
-    gold = [sentence for sentence in gold if sentence.forms]
-    dev = [sentence for sentence in dev if sentence.forms and is_complete(sentence)]
-    if members is None:
-        context = TrainingContext(list(map(join_clitics, gold)), unlabelled, jobs)
-        members = prepared(ensemble.members, context)
-    final = _train_members(members, gold, jobs)
-    if any(member.trainable for member in members.values()):
-        folds = Folds(gold, ensemble.folds, dev, ensemble.held_out, jobs)
-    else:
-        folds = Folds(gold, 2 * ensemble.folds, dev, None)
-    trained = ensemble.runners(final)
-    if folds.held.gold:
-        combination = _from_gold(ensemble, folds, ensemble.runners(members), trained)
-    else:
-        logger.warning("no gold can be held out, so the combination is not learned from it")
-        combination = _from_agreement(ensemble, gold, trained)
-    return final, combination, _train_chunker(ensemble.chunker, gold)
-
-
-def _train_members(
-    members: Mapping[str, Tagger], gold: list[Sentence], jobs: int
-) -> dict[str, Tagger]:
-    tasks = {
-        name: partial(fitted, name, copy.copy(member), usable_by(name, member, gold))
-        for name, member in members.items()
-        if member.trainable
-    }
-    trained = in_parallel(list(tasks.values()), jobs, "training members")
-    return {**members, **dict(zip(tasks, trained, strict=True))}
-
-
-def _from_gold(
-    ensemble: Ensemble, folds: Folds, untrained: Mapping[str, Runner], final: Mapping[str, Runner]
-) -> Combination:
-    splitters = {name: runner for name, runner in untrained.items() if runner.tagger.takes_text}
-    taggers = {name: runner for name, runner in untrained.items() if name not in splitters}
-    raw = [sentence.raw() for sentence in folds.held.gold]
-    return fit_with_gold(
-        ensemble.plan(),
-        folds.held,
-        folds.outputs(splitters, raw, final),
-        lambda sentences: folds.outputs(taggers, sentences, final),
-    )
-
-
-def _from_agreement(
-    ensemble: Ensemble, sentences: list[Sentence], runners: Mapping[str, Runner] | None = None
-) -> Combination:
-    ready = runners or ensemble.runners(ensemble.members)
-    raw = [sentence.raw() for sentence in sentences]
-    splitters = {name: each.run(raw) for name, each in ready.items() if each.tagger.takes_text}
-
-    def tag_segments(choice: SegmentationChoice) -> tuple[Sequence[Sentence], Outputs]:
-        others = {name: runner for name, runner in ready.items() if name not in splitters}
-        return consult(others, choice.choose(splitters) if splitters else sentences, choice)
-
-    return fit_without_gold(ensemble.plan(), splitters, tag_segments)
-
-
-def _train_chunker(chunker: Chunker | None, gold: list[Sentence]) -> Chunker | None:
-    if chunker is None:
-        return None
-    if not has_chunks(gold):
-        logger.info("the gold has neither chunks nor trees, so the model will not chunk")
-        return None
-    return copy.copy(chunker).fit(gold)

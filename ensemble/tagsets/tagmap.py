@@ -8,7 +8,7 @@ from dataclasses import replace
 
 from ensemble.core.component import Component
 from ensemble.errors import TagsetError
-from ensemble.text import Sentence
+from ensemble.text import Scores, Sentence
 
 #: The name of a tagset that nobody named.
 UNNAMED = "custom"
@@ -66,7 +66,20 @@ class TagMap(Component):
     def apply(self, sentence: Sentence) -> Sentence:
         """The sentence with each tag's likeliest candidate, and its old tags as `own_tags`."""
         tags = tuple(map(self.best, sentence.tags))
-        return replace(sentence, tags=tags, own_tags=sentence.tags, scores=None)
+        scores = self._mapped_scores(sentence.scores) if sentence.scores else None
+        return replace(sentence, tags=tags, own_tags=sentence.tags, scores=scores)
+
+    def _mapped_scores(self, scores: Scores) -> Scores:
+        """Each target tag has the sum of the tags whose likeliest candidate it is."""
+        import numpy as np
+
+        targets = list(map(self.best, scores.labels))
+        columns = {tag: at for at, tag in enumerate(sorted(set(filter(None, targets))))}
+        matrix = np.zeros((len(scores.matrix), len(columns)), np.float32)
+        for source, target in enumerate(targets):
+            if target:
+                matrix[:, columns[target]] += scores.matrix[:, source]
+        return Scores(tuple(columns), matrix)
 
     def unmapped(self, tags: Iterable[str | None]) -> Counter[str]:
         """How often each tag with no candidate occurs."""

@@ -12,6 +12,7 @@ from ensemble.combiners.ballots import NONE, Ballots
 from ensemble.combiners.lexicon import spelled
 from ensemble.combiners.strategies.base import fitted_votes
 from ensemble.learning.arrays import Floats, Ints
+from ensemble.text.spelling import Spelling
 
 Keys = NDArray[np.uint64]
 
@@ -76,8 +77,8 @@ def _hash(text: str | None) -> int:
 
 
 @lru_cache(maxsize=1 << 17)
-def _traits(form: str) -> tuple[int, ...]:
-    word = spelled(form)
+def _traits(form: str, spelling: Spelling) -> tuple[int, ...]:
+    word = spelled(form, spelling)
     lower = word.lower()
     shape = f"{word[:1].isupper()}{word.isupper()}{word.isalpha()}{word.isdigit()}{word.isascii()}"
     texts = lower, lower[:2], lower[-1:], lower[-3:], shape
@@ -101,7 +102,9 @@ def contexts(ballots: Ballots, size: int, plurality: Ints) -> Keys:
     votes = fitted_votes(ballots, size)
     tag = np.minimum(plurality, size)
     forms, rows = ballots.distinct_forms
-    traits = np.array(list(map(_traits, forms)), np.int64).reshape(len(forms), 5)
+    traits = np.array([_traits(form, ballots.spelling) for form in forms], np.int64).reshape(
+        len(forms), 5
+    )
     word, prefix, last, suffix, shape = traits.T.take(rows, axis=1)
     place, left = _positions([len(sentence.forms) for sentence in sentences])
     inside, after = _positions([size for sentence in sentences for size in sentence.sizes])

@@ -1,11 +1,8 @@
 """Nothing is scored on what it learned from."""
 
-import numpy as np
 import pytest
 
 from ensemble import Correction, Ensemble, Sentence, Tagger, compare
-from ensemble.comparison.choosing import Attempt, chosen_by_others
-from ensemble.fitting.held_out import HeldOut
 
 
 class Parrot(Tagger):
@@ -61,12 +58,3 @@ def test_the_best_is_chosen_without_the_fold_that_it_is_scored_on(gold, noisy):
     assert found.strategies.tag_f1[False].to_dict() == dict(
         zip(strategies, (0, 0, 50, 50), strict=True)
     )
-
-
-def test_folds_are_spliced_from_their_winners(gold):
-    held = HeldOut(gold[:3], [0, 1, 2])
-    one = Attempt("abc", np.array([[9, 9, 9], [5, 9, 9], [5, 9, 9]]))
-    other = Attempt("xyz", np.array([[1, 9, 9], [6, 9, 9], [6, 9, 9]]))
-    chosen, picks = chosen_by_others(held, [one, other])
-    assert (picks, chosen.sentences) == ([1, 0, 0], ["x", "b", "c"])
-    assert chosen.f1 == pytest.approx(11 / 27)

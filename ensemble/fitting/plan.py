@@ -1,0 +1,36 @@
+"""The options of fitting, and its result."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from ensemble.combiners.correction import Correction
+from ensemble.combiners.segmentation import SegmentationChoice
+from ensemble.combiners.strategies.names import AUTO
+from ensemble.combiners.tags import TagChoice
+from ensemble.tagsets import TagMap
+from ensemble.text.spelling import SpellingOption
+
+
+@dataclass(frozen=True)
+class Plan:
+    """How to combine some members."""
+
+    #: The members that give tags, in order.
+    voters: Sequence[str]
+    strategy: str = AUTO
+    rules: Mapping[str, Correction] = field(default_factory=dict)
+    maps: Mapping[str, TagMap | str] = field(default_factory=dict)
+    #: The tagsets that members declare, and the one wanted when there is no gold.
+    declared: Mapping[str, str | None] = field(default_factory=dict)
+    tagset: str | None = None
+    #: Whether `auto` may train a segmenter on the gold, there being none among the members.
+    propose_splits: bool = True
+    #: The members that were trained elsewhere, perhaps on this very gold.
+    pretrained: Sequence[str] = ()
+    spelling: SpellingOption = "auto"
+
+
+class Combination(NamedTuple):
+    segmentation: SegmentationChoice
+    tags: TagChoice

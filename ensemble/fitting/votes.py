@@ -1,0 +1,113 @@
+"""What members say of gold that they were not trained on: the one input of all fitting."""
+
+import logging
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+from ensemble.alignment.projection import onto_given
+from ensemble.combiners.tags import Outputs
+from ensemble.fitting.folds import Folds
+from ensemble.fitting.held_out import HeldOut
+from ensemble.fitting.plan import Plan
+from ensemble.fitting.segmentation import Segmentations
+from ensemble.members.runner import Runner
+
+logger = logging.getLogger(__name__)
+
+#: A member that keeps less than this share of its dev errors on the gold has probably seen it.
+_SUSPECT_ERRORS = 0.75
+_STANDARD_ERRORS = 3
+
+
+@dataclass(frozen=True)
+class HeldOutVotes:
+    """The members' outputs, each with one sentence for each of `held.gold`."""
+
+    plan: Plan
+    segmentations: Segmentations
+    #: Of the members that give tags, in their own tagsets.
+    outputs: Outputs
+
+    @property
+    def held(self) -> HeldOut:
+        return self.segmentations.held
+
+    @property
+    def members(self) -> list[str]:
+        """Those that only segment too."""
+        return list({**self.outputs, **self.segmentations.splitters})
+
+
+def votes_of_files(
+    plan: Plan, held: HeldOut, outputs: Outputs, segmented: bool = False
+) -> HeldOutVotes:
+    """From outputs that are aligned with the gold. If `segmented`, the gold's segments are used."""
+    held = replace(held, spelling_option=plan.spelling)
+    if not segmented:
+        return HeldOutVotes(plan, Segmentations(held, outputs, plan.propose_splits), outputs)
+    projected = {
+        name: [onto_given(one, one, own) for one, own in zip(held.gold, output, strict=True)]
+        for name, output in outputs.items()
+    }
+    return HeldOutVotes(plan, Segmentations(held, {}), projected)
+
+
+def votes_of_members(
+    plan: Plan,
+    folds: Folds,
+    untrained: Mapping[str, Runner],
+    final: Mapping[str, Runner],
+    segmented: bool = False,
+) -> HeldOutVotes:
+    """Train for each fold and ask: first the members that split text, and then the others.
+
+    `final` has the members as trained on all the folds. They tag the dev data.
+    """
+    held = replace(folds.held, spelling_option=plan.spelling)
+    splitters = {name: one for name, one in untrained.items() if one.tagger.takes_text}
+    raw = [sentence.raw() for sentence in held.gold]
+    outputs = {} if segmented else folds.outputs(splitters, raw, final)
+    segmentations = Segmentations(held, dict(outputs), plan.propose_splits)
+    if others := {name: one for name, one in untrained.items() if name not in outputs}:
+        # To tag a segmentation for each strategy, these members would be trained again for each.
+        segmentations.shared = plan.strategy
+        outputs |= folds.outputs(others, segmentations.of(plan.strategy).sentences, final)
+    return HeldOutVotes(plan, segmentations, {name: outputs[name] for name in plan.voters})
+
+
+def warn_of_seen_gold(plan: Plan, held: HeldOut, mapped: Outputs) -> None:
+    """Name each pretrained member that does far better on the training gold than on dev."""
+    if not (plan.pretrained and 0 < held.dev_size < len(held.gold)):
+        return
+    rates = {name: _error_rates(held, name, mapped) for name in mapped}
+    # Members trained out of fold show how much easier the training gold is for anyone.
+    fair = [
+        on_gold / on_dev
+        for name, (on_gold, on_dev, _) in rates.items()
+        if name not in plan.pretrained and on_dev
+    ]
+    easier = min(sum(fair) / len(fair), 1.0) if fair else 1.0
+    for name in plan.pretrained:
+        on_gold, on_dev, noise = rates[name]
+        expected = easier * on_dev
+        if on_gold < _SUSPECT_ERRORS * expected and expected - on_gold > _STANDARD_ERRORS * noise:
+            logger.warning(
+                "%s is right on %.1f%% of the training gold but on %.1f%% of dev, so it was "
+                "probably trained on that gold, and scores and confidences will be too high. "
+                "Set `dev_only = true` for it (in Python, dev_only=[%r])",
+                *(name, 100 * (1 - on_gold), 100 * (1 - on_dev), name),
+            )
+
+
+def _error_rates(held: HeldOut, name: str, outputs: Outputs) -> tuple[float, float, float]:
+    """On the training gold and on dev, and the standard error of their difference."""
+    output = outputs[name]
+    wrong = ~held.match(output).right(output)
+    boundary = sum(len(sentence.forms) for sentence in output[: -held.dev_size])
+    parts = [
+        (float(part.sum()), max(len(part), 1)) for part in (wrong[:boundary], wrong[boundary:])
+    ]
+    on_gold, on_dev = (errors / size for errors, size in parts)
+    variance = sum(errors * (size - errors) / size**3 for errors, size in parts)
+    return on_gold, on_dev, math.sqrt(variance)
