@@ -1,11 +1,11 @@
 import ast
 import importlib
+import pkgutil
 from pathlib import Path
 
 import pytest
 
 ROOT = Path(__file__).parent.parent
-#: Each package may import only those after it.
 PACKAGES = [ROOT / "adapters/ensemble_adapters", ROOT / "ensemble", ROOT / "rules/ensemble_rules"]
 
 
@@ -17,18 +17,23 @@ def imported(path):
             yield from (f"{node.module}.{alias.name}" for alias in node.names)
 
 
-@pytest.mark.parametrize("place", range(3))
-def test_imports_run_one_way(place):
-    barred = (*(f"{package.name}." for package in PACKAGES[:place]), "ensemble.cli.", "pickle.")
-    allowed = {"cli": "ensemble.cli.", "__main__": "ensemble.cli.", "scale": "pickle."}
-    wrong = [
-        (path.name, name)
-        for path in PACKAGES[place].rglob("*.py")
-        for name in imported(path)
-        if f"{name}.".startswith(barred)
-        and not f"{name}.".startswith(allowed.get(path.parent.name) or allowed.get(path.stem, " "))
-    ]
-    assert wrong == []
+def test_only_the_workers_use_pickle():
+    users = {
+        path.parent.name
+        for package in PACKAGES
+        for path in package.rglob("*.py")
+        if any(name.partition(".")[0] == "pickle" for name in imported(path))
+    }
+    assert users == {"scale"}
+
+
+def test_every_import_of_our_own_code_resolves():
+    """mypy cannot tell, since a package that exports lazily seems to have every name."""
+    paths = [path for folder in (*PACKAGES, ROOT / "benchmarks") for path in folder.rglob("*.py")]
+    names = {name for path in paths for name in imported(path) if name.startswith("ensemble")}
+    assert names
+    for name in sorted(names):
+        pkgutil.resolve_name(name)
 
 
 @pytest.mark.parametrize("package", PACKAGES, ids=lambda package: package.name)

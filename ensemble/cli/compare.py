@@ -148,7 +148,7 @@ def command(
 
 def _print_tables(comparison: "Comparison") -> None:
     from ensemble.cli.tables import print_table
-    from ensemble.comparison import views
+    from ensemble.comparison.report import views
 
     def show(table: "DataFrame", title: str) -> None:
         if len(table):

@@ -189,7 +189,7 @@ def appearance(
         f"whole {' '.join(forms)}",
         f"edges {pattern} {forms[stem][:2]}",
         f"edges {pattern} *{forms[stem][-1:]}",
-        f"next {pattern} {_following(dispute)}",
+        f"next {pattern} {_following(dispute, tags)}",
         *(f"clitic {index < stem} {form}" for index, form in enumerate(forms) if index != stem),
         *(f"size {size} {names[member]}" for member in proposers),
         *(f"pattern {pattern} {names[member]}" for member in proposers),
@@ -202,9 +202,9 @@ def appearance(
     ]
 
 
-def _following(dispute: Dispute) -> str:
+def _following(dispute: Dispute, tags: Lexicon) -> str:
     words = dispute.versions[0].text[dispute.end : dispute.end + 40].split()
-    return spelled(words[0], "arabic")[:2] if words else ""
+    return spelled(words[0], tags.spelling)[:2] if words else ""
 
 
 def _attested(

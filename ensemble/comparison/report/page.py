@@ -8,7 +8,7 @@ from importlib.resources import files
 
 from pandas import DataFrame
 
-from ensemble.comparison import views
+from ensemble.comparison.report import views
 from ensemble.comparison.report.charts import Scale, axis, heat_map, interval, precision_chart
 from ensemble.comparison.report.listing import disagreement_list
 from ensemble.comparison.report.markup import Markup, element, figure, frame_table, label, table
@@ -23,7 +23,7 @@ _WIDEST_PLOT = 12
 
 def render(comparison: Comparison) -> str:
     style, script = (
-        files("ensemble.comparison").joinpath(name).read_text("utf-8")
+        files("ensemble.comparison.report").joinpath(name).read_text("utf-8")
         for name in ("page.css", "page.js")
     )
     digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
