@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from ensemble.knowledge.base import Knowledge
 from ensemble.knowledge.counts import Counts
 from ensemble.knowledge.sources import prepare_sources
+from ensemble.knowledge.vocabulary import VOCABULARY_RANGE
 from ensemble.members.base import TrainingContext
 
 _ARTICLE = "ال"
@@ -22,6 +23,7 @@ class Paradigms(Knowledge):
     """
 
     kind = "paradigms"
+    option_ranges = VOCABULARY_RANGE
 
     def __init__(self, vocabulary: int = 200_000) -> None:
         self.vocabulary = vocabulary

@@ -11,7 +11,7 @@ from ensemble.taggers.papers.character_segmenter import CuttingSegmenter
 from ensemble.taggers.segmenter.patterns import LONGEST_WORD, Forms
 from ensemble.text import Sentence
 from ensemble.text.clitics import NEVER_STEMS
-from ensemble.text.spelling import from_buckwalter, is_arabic
+from ensemble.text.spelling import SpellingOption, from_buckwalter, is_arabic
 
 _CONJUNCTIONS = ("و", "ف")
 _PREPOSITIONS = ("ب", "ل", "ك")
@@ -83,11 +83,16 @@ class RuleSegmenter(CuttingSegmenter):
     path_options = ("tables",)
 
     def __init__(
-        self, dictionary: bool = False, tables: str | None = None, normalise: bool = True
+        self,
+        dictionary: bool = False,
+        tables: str | None = None,
+        normalise: bool = True,
+        spelling: SpellingOption = "auto",
     ) -> None:
         self.dictionary = dictionary
         self.tables = tables
         self.normalise = normalise
+        self.spelling = spelling
 
     def missing(self) -> str | None:
         try:

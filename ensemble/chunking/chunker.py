@@ -2,23 +2,24 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from typing import Self, get_args
+from typing import Self
 
 from ensemble.chunking.features import chunk_features
 from ensemble.chunking.labels import Scheme, Span, legal_pairs, to_labels, to_spans
 from ensemble.chunking.trees import gold_chunks
-from ensemble.core.component import Component
-from ensemble.errors import ConfigError, InputError, unknown_name
+from ensemble.errors import InputError
 from ensemble.learning.labeller import Direction, Labeller
 from ensemble.learning.sentences import segment_weights
-from ensemble.learning.weights import Loss
+from ensemble.learning.weights import TRAINING_RANGES, Loss
 from ensemble.text import Sentence, batches, split_like
+from ensemble.text.spelling import SpellingAware, SpellingOption
 
 
-class Chunker(Component):
+class Chunker(SpellingAware):
     """Groups tagged segments into base phrases. Its output is IOB2, whatever `scheme` it learns."""
 
     kind = "chunker"
+    option_ranges = TRAINING_RANGES
 
     def __init__(
         self,
@@ -29,6 +30,7 @@ class Chunker(Component):
         epochs: int = 8,
         prune: float = 0.05,
         seed: int = 0,
+        spelling: SpellingOption = "auto",
     ) -> None:
         self.scheme = scheme
         self.direction = direction
@@ -37,11 +39,11 @@ class Chunker(Component):
         self.epochs = epochs
         self.prune = prune
         self.seed = seed
+        self.spelling = spelling
 
     def fit(self, sentences: Iterable[Sentence]) -> Self:
         """Learn from the sentences that have chunks or a dependency tree."""
-        if self.scheme not in get_args(Scheme):
-            raise ConfigError(unknown_name("chunk scheme", self.scheme, get_args(Scheme)))
+        self.check_options()
         gold, labels = [], list[str | None]()
         for sentence in sentences:
             if sentence.weight > 0 and (chunks := gold_chunks(sentence)):
@@ -50,7 +52,7 @@ class Chunker(Component):
                 labels += (old and new for old, new in zip(chunks, spelt, strict=True))
         if not gold:
             raise InputError("a chunker needs chunk labels or dependency trees; the gold has none")
-        blocks, layout, anchors = chunk_features(gold)
+        blocks, layout, anchors = chunk_features(gold, self.settle_spelling(gold))
         self.labeller_ = Labeller(
             self.loss,
             self.direction,
@@ -72,7 +74,7 @@ class Chunker(Component):
     def _spans(self, sentences: Sequence[Sentence]) -> list[list[Span]]:
         self.require_fitted("labeller_")
         labeller = self.labeller_
-        blocks, layout, anchors = chunk_features(sentences)
+        blocks, layout, anchors = chunk_features(sentences, self.spelling_)
         allowed = labeller.allowed(legal_pairs(labeller.labels_, self.scheme))
         decoded = labeller.decode(labeller.score(blocks), layout, anchors, allowed)
         return list(map(to_spans, split_like(decoded.labels, sentences)))

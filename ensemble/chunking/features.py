@@ -11,7 +11,7 @@ from ensemble.learning.weights import Block
 from ensemble.learning.word_cache import Vocabulary
 from ensemble.learning.word_features import shape
 from ensemble.text import Sentence
-from ensemble.text.spelling import plain
+from ensemble.text.spelling import Spelling, plain_words
 
 _WINDOW = (-2, -1, 0, 1, 2)
 _TAG_GROUPS = (
@@ -29,21 +29,21 @@ class Features(NamedTuple):
     anchors: Keys
 
 
-def chunk_features(sentences: Sequence[Sentence]) -> Features:
+def chunk_features(sentences: Sequence[Sentence], spelling: Spelling) -> Features:
     layout = Layout([len(sentence.forms) for sentence in sentences])
     forms, tag_names = Vocabulary(), Vocabulary()
     forms[""]  # Row 0 stands for the edge of a sentence.
     rows = forms.number(chain.from_iterable(sentence.forms for sentence in sentences))
     tag_rows = tag_names.number(tag or "" for sentence in sentences for tag in sentence.tags)
-    spelt = list(map(plain, forms.words))
+    spelt = plain_words(forms.words, spelling)
     letters = Letters([f"\2{word.lower()}\3" for word in spelt])
     identity, start = letters.whole(), letters.part(0, np.minimum(letters.lengths, 3))
     shapes = string_keys(list(map(shape, spelt)))
-    spelling = np.column_stack([identity, start, letters.suffix(3), letters.suffix(4), shapes])
+    parts = np.column_stack([identity, start, letters.suffix(3), letters.suffix(4), shapes])
 
     near = {offset: layout.shift(rows, offset, 0) for offset in _WINDOW}
     blocks = [
-        Block(feature(f"at {offset}", spelling[:, : 1 if abs(offset) > 1 else None]), near[offset])
+        Block(feature(f"at {offset}", parts[:, : 1 if abs(offset) > 1 else None]), near[offset])
         for offset in _WINDOW
     ]
     own_tags = string_keys(tag_names.words)[tag_rows]

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from copy import copy
 from itertools import chain
-from typing import Self
+from typing import Any, Self
 
 from ensemble.chunking.chunker import Chunker
 from ensemble.chunking.labels import Span
@@ -23,7 +23,12 @@ class VotingChunker(Chunker):
     def __init__(self, chunkers: Sequence[Chunker] = ()) -> None:
         self.chunkers = chunkers
 
+    @classmethod
+    def migrate(cls, version: int, options: dict[str, Any], state: dict[str, Any]) -> None:
+        """Its chunkers have the option `spelling`, and it has none."""
+
     def fit(self, sentences: Iterable[Sentence]) -> Self:
+        self.check_options()
         gold = list(sentences)
         self.chunkers_ = [copy(chunker).fit(gold) for chunker in self.chunkers or _varied()]
         return self

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ensemble.knowledge.vocabulary import lookup_keys
-from ensemble.text.spelling import plain
+from ensemble.text.spelling import Spelling, plain_words
 
 #: One occurrence says too little about a word.
 MIN_COUNT = 2
@@ -34,7 +34,7 @@ class Corpus(NamedTuple):
         return len(self.words) + 1
 
     @classmethod
-    def of(cls, lines: Iterable[Sequence[str]]) -> Corpus:
+    def of(cls, lines: Iterable[Sequence[str]], spelling: Spelling = "arabic") -> Corpus:
         """Number the lookup keys of a stream of segmented lines."""
         seen: dict[str, int] = defaultdict(count(1).__next__)
         stream = array("i", [0])
@@ -42,7 +42,10 @@ class Corpus(NamedTuple):
             stream.extend(map(seen.__getitem__, forms))
             stream.append(0)
         keys: dict[str, int] = defaultdict(count(1).__next__)
-        folded = [0, *map(keys.__getitem__, lookup_keys([plain(form) for form in seen]))]
+        folded = [
+            0,
+            *map(keys.__getitem__, lookup_keys(plain_words(list(seen), spelling), spelling)),
+        ]
         text = np.array(folded, np.int32)[np.frombuffer(stream, np.int32)]
         counts = np.bincount(text)
         counts[0] = 0

@@ -5,13 +5,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from ensemble.knowledge.base import Knowledge
-from ensemble.knowledge.vocabulary import checked_vocabulary, index_of, pack
+from ensemble.knowledge.vocabulary import VOCABULARY_RANGE, index_of, pack
 from ensemble.members.base import TrainingContext
+from ensemble.text.spelling import SpellingAware, SpellingOption
 
 _LONGEST_CLITIC = 3
 
 
-class Counts(Knowledge):
+class Counts(Knowledge, SpellingAware):
     """Frequencies of the `vocabulary` commonest tokens. Silent without unlabelled text.
 
     They tell a segmenter where to cut: what is left of a token without a clitic tends to be
@@ -19,19 +20,25 @@ class Counts(Knowledge):
     """
 
     kind = "counts"
+    option_ranges = VOCABULARY_RANGE
 
-    def __init__(self, vocabulary: int = 200_000) -> None:
+    def __init__(self, vocabulary: int = 200_000, spelling: SpellingOption = "auto") -> None:
         self.vocabulary = vocabulary
+        self.spelling = spelling
 
     def prepare(self, context: TrainingContext) -> None:
         from ensemble.knowledge.unlabelled import Unlabelled
 
+        self.check_options()
+        text = Unlabelled.of(context, self)
+
         def keep() -> tuple[bytes, bytes]:
-            counts = Unlabelled.of(context).token_counts
-            words = list(counts)[: checked_vocabulary(self.vocabulary)]
+            counts = text.token_counts
+            words = list(counts)[: self.vocabulary]
             return pack(words), bytes(counts[word].bit_length() for word in words)
 
-        self.words_, self.magnitudes_ = context.shared(f"counts {self.vocabulary}", keep)
+        key = f"counts {self.vocabulary} {self.spelling_}"
+        self.words_, self.magnitudes_ = context.shared(key, keep)
 
     def magnitudes(self, words: Sequence[str]) -> list[int]:
         """The number of binary digits in each word's count: 0 for unseen, 1 for once, and so on."""

@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Sequence
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -10,7 +11,14 @@ from ensemble.errors import InputError
 from ensemble.knowledge.base import Knowledge
 from ensemble.knowledge.vocabulary import lookup_keys, pack, rows_of
 from ensemble.members.base import TrainingContext
-from ensemble.text.spelling import from_buckwalter, is_arabic, plain
+from ensemble.text import Sentence
+from ensemble.text.spelling import (
+    SpellingAware,
+    SpellingOption,
+    from_buckwalter,
+    is_arabic,
+    plain_words,
+)
 
 _log = logging.getLogger(__name__)
 
@@ -20,7 +28,7 @@ _SAMPLE = 200
 _MOST_BROKEN = 0.01
 
 
-class Gazetteer(Knowledge):
+class Gazetteer(Knowledge, SpellingAware):
     """Whether a word is a name in one of `files`, or part of one. The model keeps the words.
 
     A file has one name a line. Unless `buckwalter` says, a file without Arabic letters is taken
@@ -30,28 +38,39 @@ class Gazetteer(Knowledge):
     kind = "gazetteer"
     path_options = ("files",)
 
-    def __init__(self, files: Sequence[str], buckwalter: bool | None = None) -> None:
+    def __init__(
+        self,
+        files: Sequence[str],
+        buckwalter: bool | None = None,
+        spelling: SpellingOption = "auto",
+    ) -> None:
         self.files = files
         self.buckwalter = buckwalter
+        self.spelling = spelling
 
     def prepare(self, context: TrainingContext) -> None:
         sample = context.gold[:_SAMPLE]
         for_arabic = 2 * sum(is_arabic(sentence.text) for sentence in sample) > len(sample)
         files = [self.files] if isinstance(self.files, str) else self.files
-        lists = [self._read(path, for_arabic) for path in files]
+        names = [self._read(path, for_arabic) for path in files]
+        self.settle_spelling(context.gold or map(Sentence, chain.from_iterable(names)))
+        lists = list(map(self._roles, names))
         words = sorted({word for roles in lists for word in roles})
         self.words_ = pack(words)
         self.roles_ = np.array(
             [[roles.get(word, 0) for roles in lists] for word in words], np.uint8
         )
 
-    def _read(self, path: str, for_arabic: bool) -> dict[str, int]:
+    def _read(self, path: str, for_arabic: bool) -> list[str]:
         names = names_in(path)
         guess = for_arabic and not any(map(is_arabic, names))
         if guess if self.buckwalter is None else self.buckwalter:
             names = list(map(from_buckwalter, names))
+        return names
+
+    def _roles(self, names: Sequence[str]) -> dict[str, int]:
         roles: dict[str, int] = {}
-        for name in lookup_keys(list(map(plain, names))):
+        for name in lookup_keys(plain_words(names, self.spelling_), self.spelling_):
             words = name.split()
             for place, word in enumerate(words):
                 role = "later" if place else "first" if len(words) > 1 else "whole"
@@ -63,7 +82,7 @@ class Gazetteer(Knowledge):
             self.prepare(TrainingContext())
         return [
             ("listed=no",) if row < 0 else _features(self.roles_[row].tolist())
-            for row in rows_of(self.words_, forms).tolist()
+            for row in rows_of(self.words_, forms, self.spelling_).tolist()
         ]
 
     def describe_tokens(self, surfaces: Sequence[str]) -> list[tuple[str, ...]]:

@@ -9,11 +9,24 @@ import numpy as np
 from ensemble.knowledge.base import Knowledge
 from ensemble.learning.keys import Keys, bag_keys, feature, name_key
 from ensemble.members.base import TrainingContext
+from ensemble.text.spelling import SpellingAware, SpellingOption
 
 
-def prepare_sources(sources: Sequence[Knowledge], context: TrainingContext) -> list[Knowledge]:
-    """Prepared copies of the sources. Members that ask for equal ones get the same object."""
+def prepare_sources(
+    sources: Sequence[Knowledge], context: TrainingContext, spelling: SpellingOption = "auto"
+) -> list[Knowledge]:
+    """Prepared copies of the sources. Members that ask for equal ones get the same object.
+
+    A source that leaves its spelling open takes the member's.
+    """
+    sources = [_spelt(source, spelling) for source in sources]
     return [context.shared(_key(source), partial(_prepared, source, context)) for source in sources]
+
+
+def _spelt(source: Knowledge, spelling: SpellingOption) -> Knowledge:
+    if isinstance(source, SpellingAware) and source.spelling == "auto" != spelling:
+        return source.with_options(spelling=spelling)
+    return source
 
 
 def _key(source: Knowledge) -> str:
@@ -22,6 +35,7 @@ def _key(source: Knowledge) -> str:
 
 def _prepared(source: Knowledge, context: TrainingContext) -> Knowledge:
     twin = copy.copy(source)  # A model that is already trained may hold the source too.
+    twin.check_options()
     twin.prepare(context)
     return twin
 

@@ -21,10 +21,10 @@ from ensemble.errors import ConfigError
 from ensemble.knowledge import embedding
 from ensemble.knowledge.corpus import Corpus
 from ensemble.knowledge.store import Arrays, stored
-from ensemble.knowledge.vocabulary import checked_vocabulary, pack, unpack
+from ensemble.knowledge.vocabulary import pack, unpack
 from ensemble.members.base import Tagger, TrainingContext
 from ensemble.text import Sentence
-from ensemble.text.spelling import plain
+from ensemble.text.spelling import Spelling, SpellingAware, plain
 
 _log = logging.getLogger(__name__)
 
@@ -35,15 +35,27 @@ _CLUSTERED_DIMENSIONS = 64
 class Unlabelled:
     """Raw text, segmented as the gold is. Get it with `of`, which shares it within a run."""
 
-    def __init__(self, paths: Sequence[str | PathLike[str]], gold: Sequence[Sentence]) -> None:
+    def __init__(
+        self, paths: Sequence[str | PathLike[str]], gold: Sequence[Sentence], spelling: Spelling
+    ) -> None:
+        self._spelling: Spelling = spelling
+        #: What the keys of the cache say of the spelling.
+        self._variant = [] if spelling == "arabic" else [spelling]
         self._paths = paths
         self._gold = gold
         self._made: dict[str, Arrays] = {}
         self._packed: dict[int, bytes] = {}
 
     @classmethod
-    def of(cls, context: TrainingContext) -> Unlabelled:
-        return context.shared("unlabelled", lambda: cls(context.unlabelled, context.gold))
+    def of(cls, context: TrainingContext, source: SpellingAware) -> Unlabelled:
+        """The text in a source's spelling, which this settles: by the gold, or else by the text."""
+        from ensemble.formats import read
+
+        text = (sentence for path in context.unlabelled for sentence in read(path, "text"))
+        spelling = source.settle_spelling(context.gold or text)
+        return context.shared(
+            f"unlabelled {spelling}", lambda: cls(context.unlabelled, context.gold, spelling)
+        )
 
     @cached_property
     def token_counts(self) -> dict[str, int]:
@@ -57,7 +69,7 @@ class Unlabelled:
                 written.update(tokenise(sentence).surfaces)
             counts: Counter[str] = Counter()
             for surface, times in written.items():
-                counts[plain(surface)] += times
+                counts[plain(surface, self._spelling)] += times
             words = sorted(counts, key=counts.__getitem__, reverse=True)
             return {
                 "words": _to_array(words),
@@ -66,13 +78,13 @@ class Unlabelled:
 
         if not self._paths:
             return {}
-        arrays = stored(["tokens", self._text_digests], count)
+        arrays = stored(["tokens", self._text_digests, *self._variant], count)
         return dict(zip(_to_words(arrays["words"]), arrays["counts"].tolist(), strict=True))
 
     @cached_property
     def corpus(self) -> Corpus:
         def segment() -> Arrays:
-            corpus = Corpus.of(sentence.forms for sentence in self._segmented())
+            corpus = Corpus.of((sentence.forms for sentence in self._segmented()), self._spelling)
             return {"words": _to_array(corpus.words), "text": corpus.text}
 
         if not self._paths:
@@ -82,7 +94,7 @@ class Unlabelled:
 
     def words(self, limit: int) -> bytes:
         """The commonest segments, packed. Parts that ask for as many share one copy."""
-        words = self.corpus.words[: checked_vocabulary(limit)]
+        words = self.corpus.words[:limit]
         return self._packed.setdefault(len(words), pack(words))
 
     def vectors(self, method: str, dimensions: int) -> NDArray[np.float32]:
@@ -115,7 +127,8 @@ class Unlabelled:
     def _once(self, key: list[Any], make: Callable[[], Arrays]) -> Arrays:
         name = json.dumps(key)
         if name not in self._made:
-            self._made[name] = stored([key, self._text_digests, self._gold_digest], make)
+            sources = [self._text_digests, self._gold_digest, *self._variant]
+            self._made[name] = stored([key, *sources], make)
         return self._made[name]
 
     @cached_property
@@ -143,7 +156,7 @@ class Unlabelled:
         text = self._read("Segmenting the unlabelled text")
         if not any(size > 1 for sentence in self._gold for size in join_clitics(sentence).sizes):
             return map(tokenise, text)
-        segmenter = build({"kind": "segmenter"})
+        segmenter = build({"kind": "segmenter", "spelling": self._spelling})
         assert isinstance(segmenter, Tagger)
         segmenter.prepare(TrainingContext(self._gold))
         return segmenter.fit(self._gold).tag_all(text)

@@ -1,15 +1,15 @@
 """Word vectors from unlabelled text."""
 
 from collections.abc import Sequence
-from typing import Literal, get_args
+from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ensemble.errors import ConfigError, unknown_name
 from ensemble.knowledge.base import Knowledge
-from ensemble.knowledge.vocabulary import rows_of
+from ensemble.knowledge.vocabulary import VOCABULARY_RANGE, rows_of
 from ensemble.members.base import TrainingContext
+from ensemble.text.spelling import SpellingAware, SpellingOption
 
 Method = Literal["svd", "word2vec"]
 
@@ -19,7 +19,7 @@ STEPS = 3
 _STRONGEST = 6
 
 
-class Vectors(Knowledge):
+class Vectors(Knowledge, SpellingAware):
     """Vectors of the `vocabulary` commonest words. Silent without unlabelled text.
 
     "svd" factorises the words' neighbours at each offset; "word2vec" needs gensim. The neural
@@ -27,25 +27,25 @@ class Vectors(Knowledge):
     """
 
     kind = "vectors"
+    option_ranges = VOCABULARY_RANGE | {"dimensions": (1, MAX_DIMENSIONS)}
 
     def __init__(
         self,
         method: Method = "svd",
         dimensions: int = 64,
         vocabulary: int = 200_000,
+        spelling: SpellingOption = "auto",
     ) -> None:
         self.method = method
         self.dimensions = dimensions
         self.vocabulary = vocabulary
+        self.spelling = spelling
 
     def prepare(self, context: TrainingContext) -> None:
         from ensemble.knowledge.unlabelled import Unlabelled
 
-        if self.method not in get_args(Method):
-            raise ConfigError(unknown_name("method", self.method, get_args(Method)))
-        if not 1 <= self.dimensions <= MAX_DIMENSIONS:
-            raise ConfigError(f"`dimensions` must be from 1 to {MAX_DIMENSIONS}")
-        text = Unlabelled.of(context)
+        self.check_options()
+        text = Unlabelled.of(context, self)
         self.words_ = text.words(self.vocabulary)
         self.table_: NDArray[np.int8] = np.zeros((0, 0), np.int8)
         if self.words_:
@@ -58,7 +58,7 @@ class Vectors(Knowledge):
         """A row for each form: zeros for an unknown word, and no columns when silent."""
         if not getattr(self, "words_", b""):
             return np.zeros((len(forms), 0), np.int8)
-        rows = rows_of(self.words_, forms)
+        rows = rows_of(self.words_, forms, self.spelling_)
         return np.where(rows[:, None] < 0, np.int8(0), self.table_[rows])
 
     def describe(self, forms: Sequence[str]) -> list[tuple[str, ...]]:

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from ensemble.learning.keys import Index, Integers, Layout, runs
-from ensemble.learning.scores import FORBIDDEN, log_softmax
+from ensemble.learning.scores import FORBIDDEN, exact_log_softmax
 
 #: Scores of the labels at some positions, given the labels before each, nearest first.
 Scorer = Callable[[Index, Index], Integers]
@@ -79,7 +79,7 @@ def beam(
         alive = len(positions)
         local = score(positions.repeat(width), past[:alive].reshape(alive * width, -1))
         # A prefix with no allowed label must not be normalised back into the running.
-        local = np.where(local < FORBIDDEN // 2, FORBIDDEN, log_softmax(local))
+        local = np.where(local < FORBIDDEN // 2, FORBIDDEN, exact_log_softmax(local))
         extended = (totals[:alive, :, None] + local.reshape(alive, width, edge)).reshape(alive, -1)
         ordered = rank - extended * len(rank)
         best = np.sort(np.partition(ordered, width - 1, axis=1)[:, :width], axis=1) % len(rank)

@@ -1,18 +1,18 @@
 """A linear model that labels sequences of anything: words, characters or chunks."""
 
 from collections.abc import Iterable, Sequence
-from typing import Literal, NamedTuple, Self, get_args
+from typing import Literal, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ensemble.core.component import Component
-from ensemble.errors import ConfigError, unknown_name
 from ensemble.learning import decoding
 from ensemble.learning.keys import Index, Integers, Keys, Layout, feature, number_keys
-from ensemble.learning.scores import FORBIDDEN, softmax
+from ensemble.learning.scores import FORBIDDEN, exact_softmax
 from ensemble.learning.sentences import tags_by_frequency
 from ensemble.learning.weights import (
+    TRAINING_RANGES,
     Block,
     Floats,
     Loss,
@@ -34,7 +34,7 @@ class Decoded(NamedTuple):
 
     @property
     def probabilities(self) -> Floats:
-        return softmax(self.scores)
+        return exact_softmax(self.scores)
 
 
 class Labeller(Component):
@@ -46,6 +46,7 @@ class Labeller(Component):
     """
 
     kind = "labeller"
+    option_ranges = TRAINING_RANGES | {"history": (0, 100), "beam": (1, 100)}
 
     def __init__(
         self,
@@ -78,10 +79,7 @@ class Labeller(Component):
         anchors: Keys | None = None,
     ) -> Self:
         """Learn from one label for each position. Positions with None are context only."""
-        if self.direction not in get_args(Direction):
-            raise ConfigError(unknown_name("direction", self.direction, get_args(Direction)))
-        if self.beam < 1 or self.history < 0:
-            raise ConfigError("`beam` must be at least 1, and `history` at least 0")
+        self.check_options()
         self.labels_ = tags_by_frequency(labels)
         columns = {label: column for column, label in enumerate((None, *self.labels_), -1)}
         targets = np.fromiter(map(columns.__getitem__, labels), np.intp, len(labels))

@@ -19,7 +19,7 @@ def odds(shortfalls: Integers) -> Integers:
     return _EXPONENTIALS.take(shortfalls, mode="clip")
 
 
-def softmax(scores: Integers) -> NDArray[np.float32]:
+def exact_softmax(scores: Integers) -> NDArray[np.float32]:
     """Probabilities along the last axis."""
     shares = odds(scores.max(axis=-1, keepdims=True) - scores)
     totals = shares.sum(axis=-1, keepdims=True, dtype=np.int64)
@@ -28,7 +28,7 @@ def softmax(scores: Integers) -> NDArray[np.float32]:
     return probabilities
 
 
-def log_softmax(scores: Integers) -> Integers:
+def exact_log_softmax(scores: Integers) -> Integers:
     """Log probabilities along the last axis, as scores."""
     shortfalls: Integers = scores.max(axis=-1, keepdims=True) - scores
     totals = odds(shortfalls).sum(axis=-1, keepdims=True, dtype=np.int64)

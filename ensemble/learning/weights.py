@@ -1,12 +1,13 @@
 """Learns a table of weights: for labelling examples, for labelling chains, or for ranking."""
 
+import math
 from collections.abc import Iterator, Sequence
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ensemble.errors import ConfigError, InputError
+from ensemble.errors import InputError
 from ensemble.learning.arrays import check_weights
 from ensemble.learning.keys import Index, Integers, Keys, Layout
 from ensemble.learning.scores import UNIT
@@ -35,6 +36,16 @@ class Block(NamedTuple):
     rows: Index | None = None
 
 
+#: The ranges of the options of `Training`, for the components that pass them on.
+TRAINING_RANGES = {
+    "cost": (1e-9, 100),
+    "epochs": (1, math.inf),
+    "prune": (0, 10),
+    "dropout": (0, 0.99),
+    "seed": (0, 2**32 - 1),
+}
+
+
 class Training(NamedTuple):
     """How weights are learned."""
 
@@ -47,18 +58,6 @@ class Training(NamedTuple):
     #: The share of features hidden at each step. One-against-all SVMs ignore it.
     dropout: float = 0.2
     seed: int = 0
-
-    def check(self) -> None:
-        for name, valid, wanted in (
-            ("loss", self.loss in ("svm", "maxent"), "'svm' or 'maxent'"),
-            ("cost", 0 < self.cost <= 100, "above 0 and at most 100"),
-            ("epochs", self.epochs >= 1, "at least 1"),
-            ("prune", 0 <= self.prune <= 10, "from 0 to 10"),
-            ("dropout", 0 <= self.dropout < 1, "at least 0 and below 1"),
-            ("seed", self.seed >= 0, "at least 0"),
-        ):
-            if not valid:
-                raise ConfigError(f"option {name!r} is {getattr(self, name)!r}: must be {wanted}")
 
     def shuffles(self, size: int) -> Iterator[tuple[Index, tuple[float, float, float, int]]]:
         """For each epoch, an order of the examples and the solver's settings."""
@@ -87,7 +86,6 @@ class _Problem:
     def __init__(
         self, blocks: Sequence[Block], width: int, importance: Floats, training: Training
     ) -> None:
-        training.check()
         if not importance.max(initial=0) <= _HEAVIEST_EXAMPLE:
             raise InputError(f"a sentence's weight must be at most {_HEAVIEST_EXAMPLE:g}")
         self.training = training
@@ -197,7 +195,7 @@ def fit_chain(
     return problem.table(weights, 1, always=transitions)
 
 
-def fit_ranker(
+def fit_ranking_table(
     blocks: Sequence[Block], groups: NDArray[Any], importance: Floats, training: Training
 ) -> Table:
     """One weight for each feature. A row of `groups` is (first example, size, right one)."""

@@ -65,7 +65,7 @@ class Rows:
         self.array[start:stop] = rows
 
 
-class WordMemory(threading.local):
+class WordCache(threading.local):
     """Arrays with a row for each word seen. Each thread and each copy has its own."""
 
     def __init__(self) -> None:
@@ -76,12 +76,12 @@ class WordMemory(threading.local):
         # each batch's arrays to the system and faulting them in again. No page is touched.
         np.empty(30 << 20, np.uint8)
 
-    def __reduce__(self) -> tuple[type["WordMemory"], tuple[()]]:
+    def __reduce__(self) -> tuple[type["WordCache"], tuple[()]]:
         return type(self), ()
 
     @without_collection()
-    def recall(
-        self, words: Iterable[str], work_out: Callable[[Sequence[str]], Sequence[NDArray[Any]]]
+    def look_up(
+        self, words: Iterable[str], compute: Callable[[Sequence[str]], Sequence[NDArray[Any]]]
     ) -> tuple[Index, list[NDArray[Any]]]:
         """The row of each word, and the arrays. Row 0 is that of the empty word."""
         self._make_room()
@@ -92,7 +92,7 @@ class WordMemory(threading.local):
             for start in range(known, len(vocabulary), _WORDS_AT_ONCE):
                 new = vocabulary.words[start : start + _WORDS_AT_ONCE]
                 self._characters += sum(map(len, new))
-                arrays = work_out(new)
+                arrays = compute(new)
                 self._columns = self._columns or [Rows() for _ in arrays]
                 for column, array in zip(self._columns, arrays, strict=True):
                     column.write(start, array)

@@ -36,7 +36,7 @@ class WordFeatures(NamedTuple):
     #: What a word says about itself, and as each neighbour of another.
     by_offset: list[Keys]
     #: Its identity, beginning and ending, then each source's summary: the parts of conjunctions.
-    marks: Keys
+    conjuncts: Keys
 
 
 def shape(word: str) -> str:
@@ -90,8 +90,8 @@ def word_features(
         feature(f"at {offset}", _columns(near if abs(offset) == 1 else far, len(words)))
         for offset in OFFSETS[1:]
     ]
-    marks = side_by_side([identity, prefix(2), suffix(1), *summaries])
-    return WordFeatures([side_by_side(own), *neighbours], marks)
+    conjuncts = side_by_side([identity, prefix(2), suffix(1), *summaries])
+    return WordFeatures([side_by_side(own), *neighbours], conjuncts)
 
 
 def _without_digits(words: Sequence[str]) -> list[str]:
@@ -102,20 +102,20 @@ def _columns(keys: Sequence[Keys], rows: int) -> Keys:
     return side_by_side(keys) if keys else np.zeros((rows, 1), np.uint64)
 
 
-def pair_features(marks: Keys, layout: Layout) -> Keys:
+def pair_features(conjuncts: Keys, layout: Layout) -> Keys:
     """Conjunctions of each word with its neighbours."""
-    left, right = layout.shift(marks, -1), layout.shift(marks, 1)
-    word, start, end = marks[:, 0], marks[:, 1], marks[:, 2]
+    left, right = layout.shift(conjuncts, -1), layout.shift(conjuncts, 1)
+    word, start, end = conjuncts[:, 0], conjuncts[:, 1], conjuncts[:, 2]
     keys = [
         feature("word before", word, left[:, 0]),
         feature("word after", word, right[:, 0]),
         feature("word, next start", word, right[:, 1]),
         feature("agreement", start, end, left[:, 1], left[:, 2]),
     ]
-    for source in range(3, marks.shape[1]):
+    for source in range(3, conjuncts.shape[1]):
         keys += [
-            feature("summary before", marks[:, source], left[:, source]),
-            feature("summary after", marks[:, source], right[:, source]),
+            feature("summary before", conjuncts[:, source], left[:, source]),
+            feature("summary after", conjuncts[:, source], right[:, source]),
             feature("word, next summary", word, right[:, source]),
         ]
     return side_by_side(keys)

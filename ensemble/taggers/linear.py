@@ -9,26 +9,26 @@ from typing import Any, Self, get_args
 import numpy as np
 from numpy.typing import NDArray
 
-from ensemble.errors import ConfigError, unknown_name
 from ensemble.knowledge.base import Knowledge
 from ensemble.knowledge.sources import description_keys, prepare_sources
 from ensemble.learning.keys import Index, Keys, Layout, string_keys
 from ensemble.learning.labeller import Direction, Labeller
-from ensemble.learning.scores import UNIT
+from ensemble.learning.scores import FORBIDDEN, UNIT
 from ensemble.learning.sentences import segment_weights, tagged
 from ensemble.learning.table import Table, shorten
-from ensemble.learning.weights import SVM_SHARPNESS, Block, Floats, Loss
-from ensemble.learning.word_cache import Vocabulary, WordMemory
+from ensemble.learning.weights import SVM_SHARPNESS, TRAINING_RANGES, Block, Floats, Loss
+from ensemble.learning.word_cache import Vocabulary, WordCache
 from ensemble.learning.word_features import OFFSETS, FeatureSet, pair_features, word_features
 from ensemble.members.base import Tagger, TrainingContext
 from ensemble.text import Scores, Sentence
-from ensemble.text.spelling import plain_words
+from ensemble.text.shapes import allowed_tags
+from ensemble.text.spelling import SpellingAware, SpellingOption, plain_words
 
 _ALL_FEATURES: tuple[FeatureSet, ...] = get_args(FeatureSet)
 _DROPOUT = 0.4
 
 
-class LinearTagger(Tagger):
+class LinearTagger(Tagger, SpellingAware):
     """Tags segments from their letters, their neighbours and any sources of knowledge."""
 
     kind = "linear"
@@ -36,6 +36,7 @@ class LinearTagger(Tagger):
     keeps_offsets = True
     trainable = True
     learns_from_partial = True
+    option_ranges = TRAINING_RANGES | {"rho": (0, 1000), "beam": (1, 100)}
 
     def __init__(
         self,
@@ -50,6 +51,8 @@ class LinearTagger(Tagger):
         epochs: int | None = None,
         prune: float = 0.05,
         seed: int = 0,
+        shapes: bool = False,
+        spelling: SpellingOption = "auto",
     ) -> None:
         self.knowledge = knowledge
         self.loss = loss
@@ -62,29 +65,26 @@ class LinearTagger(Tagger):
         self.epochs = epochs
         self.prune = prune
         self.seed = seed
+        self.shapes = shapes
+        self.spelling = spelling
 
     def prepare(self, context: TrainingContext) -> None:
-        self.knowledge = prepare_sources(self.knowledge, context)
+        self.knowledge = prepare_sources(self.knowledge, context, self.spelling)
 
     def fit(self, sentences: Iterable[Sentence]) -> Self:
-        for name in self.features:
-            if name not in _ALL_FEATURES:
-                raise ConfigError(unknown_name("feature set", name, _ALL_FEATURES))
-        if not 0 <= self.rho <= 1000:
-            raise ConfigError(f"option 'rho' is {self.rho!r}: must be from 0 to 1000")
         gold = [sentence for sentence in sentences if sentence.weight > 0]
         layout = Layout([len(sentence.forms) for sentence in gold])
         vocabulary = Vocabulary()
         vocabulary[""]
         rows = vocabulary.number(chain.from_iterable(sentence.forms for sentence in gold))
-        words = plain_words(vocabulary.words)
+        words = plain_words(vocabulary.words, self.settle_spelling(gold))
         descriptions = self._describe(words)
-        by_offset, marks = word_features(words, description_keys(descriptions), self.features)
+        by_offset, conjuncts = word_features(words, description_keys(descriptions), self.features)
         blocks = [
             Block(keys, layout.shift(rows, offset, 0))
             for keys, offset in zip(by_offset, OFFSETS, strict=True)
         ]
-        pairs = self._pairs(marks, rows, layout)
+        pairs = self._pairs(conjuncts, rows, layout)
         labels = list(chain.from_iterable(map(self._labels, gold)))
         importance = segment_weights(gold)
         cost, epochs = self._schedule(importance[[label is not None for label in labels]])
@@ -103,22 +103,22 @@ class LinearTagger(Tagger):
             self.seen_ = Table().fill(seen, np.ones((len(seen), 1), np.int8))
             uses = zip(rows.tolist(), labels, strict=True)
             self.licences_ = learn_licences(descriptions, uses, self.labeller_.labels_)
-        self._memory = WordMemory()
+        self._cache = WordCache()
         return self
 
     def restore(self, state: Mapping[str, Any]) -> None:
         super().restore(state)
-        self._memory = WordMemory()
+        self._cache = WordCache()
 
     def predict(self, sentences: Sequence[Sentence]) -> list[Sentence]:
         self.require_fitted("labeller_")
         layout = Layout([len(sentence.forms) for sentence in sentences])
         forms = chain.from_iterable(sentence.forms for sentence in sentences)
-        rows, (marks, *by_offset) = self._memory.recall(forms, self._score_words)
+        rows, (conjuncts, *by_offset) = self._cache.look_up(forms, self._score_words)
         scores = by_offset[0].take(rows, axis=0)
         for word_scores, offset in zip(by_offset[1:], OFFSETS[1:], strict=True):
             scores += word_scores.take(layout.shift(rows, offset, 0), axis=0)
-        if pairs := self._pairs(marks, rows, layout):
+        if pairs := self._pairs(conjuncts, rows, layout):
             scores += self.labeller_.score(pairs)
         decoded = self.labeller_.decode(scores, layout)
         names, tags, matrix = self.labeller_.labels_, decoded.labels, decoded.probabilities
@@ -152,21 +152,30 @@ class LinearTagger(Tagger):
         real = [word or " " for word in words]
         return [source.describe(real) for source in self.knowledge]
 
-    def _pairs(self, marks: Keys, rows: Index, layout: Layout) -> list[Block]:
+    def _pairs(self, conjuncts: Keys, rows: Index, layout: Layout) -> list[Block]:
         if "pairs" not in self.features:
             return []
-        return [Block(pair_features(marks.take(rows, axis=0), layout))]
+        return [Block(pair_features(conjuncts.take(rows, axis=0), layout))]
 
     def _score_words(self, forms: Sequence[str]) -> list[NDArray[Any]]:
-        words = plain_words(forms)
+        words = plain_words(forms, self.spelling_)
         descriptions = self._describe(words)
-        by_offset, marks = word_features(words, description_keys(descriptions), self.features)
+        by_offset, conjuncts = word_features(words, description_keys(descriptions), self.features)
         scores = [self.labeller_.weights_.total(keys) for keys in by_offset]
         if self.rho:
             unseen = self.seen_.get(string_keys(words)) == 0
             unlicensed = penalties(descriptions, self.licences_, scores[0].shape)
             scores[0] -= (unseen & unlicensed) * np.int32(round(self.rho * SVM_SHARPNESS * UNIT))
-        return [marks, *scores]
+        if self.shapes:
+            scores[0][~self._allowed(words)] = FORBIDDEN
+        return [conjuncts, *scores]
+
+    def _allowed(self, words: Sequence[str]) -> NDArray[np.bool_]:
+        """For each word and label, whether the word's characters leave it possible."""
+        tags = [label.partition("\t")[0] for label in self.labeller_.labels_]
+        kinds = Vocabulary()
+        rows = kinds.number("a" if word.isalpha() and word.strip("ـ") else word for word in words)
+        return np.array([allowed_tags(word, tags) for word in kinds.words])[rows]
 
 
 def _reduce(

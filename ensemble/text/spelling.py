@@ -4,9 +4,12 @@ import re
 import unicodedata
 from collections.abc import Iterable, Sequence
 from itertools import compress, count, islice
-from typing import Literal
+from typing import Any, Literal
 
 import regex
+
+from ensemble.core.component import Component
+from ensemble.text.sentence import Sentence
 
 #: How words are spelt before a learner sees them. "arabic" is `plain`. "general" does the same but
 #: keeps apart the letters of Persian, Urdu and their like, which "arabic" takes for variants.
@@ -43,6 +46,24 @@ def choose_spelling(option: SpellingOption, words: Iterable[str]) -> Spelling:
     letters = len(_ARABIC_LETTER.findall(text))
     # Arabic has under 1% of these, in names and from foreign keyboards; Persian has over 10%.
     return "arabic" if len(_OTHER_LANGUAGES.findall(text)) < 0.03 * letters else "general"
+
+
+class SpellingAware(Component):
+    """A part with the option `spelling`, which it settles when it is trained."""
+
+    spelling: SpellingOption
+    spelling_: Spelling = "arabic"
+
+    @classmethod
+    def migrate(cls, version: int, options: dict[str, Any], state: dict[str, Any]) -> None:
+        super().migrate(version, options, state)
+        if version == 1:
+            options["spelling"] = "arabic"
+
+    def settle_spelling(self, sentences: Iterable[Sentence]) -> Spelling:
+        words = (word for each in sentences for word in each.forms or each.text.split())
+        self.spelling_ = choose_spelling(self.spelling, words)
+        return self.spelling_
 
 
 def plain(text: str, spelling: Spelling = "arabic") -> str:

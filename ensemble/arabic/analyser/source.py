@@ -35,10 +35,13 @@ class Analyser(Knowledge):
         self.camel = camel
         self.optional = optional
 
-    def missing(self) -> str | None:
-        """The step that would make the dictionary available, or None if it is."""
+    def check_options(self) -> None:
         if self.tables and self.camel:
             raise ConfigError("the analyser takes `tables` or `camel`, not both")
+
+    def missing(self) -> str | None:
+        """The step that would make the dictionary available, or None if it is."""
+        self.check_options()
         if self.camel:
             return camel_missing(Path(self.camel))
         folder = self._folder()

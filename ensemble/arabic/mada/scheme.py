@@ -48,7 +48,7 @@ def _keys(word: str, analysis: Analysis) -> tuple[str, str, str]:
 
 
 def learn_scheme(uses: Sequence[Use], readings: Readings | None, tags: int) -> dict[str, Any]:
-    """The data of `Scheme`. The analyses that cut a token where the corpus does get to vote."""
+    """The data of `CorpusScheme`. Analyses that cut a token where the corpus does get a vote."""
     heads: dict[str, Counter[Side]] = defaultdict(Counter)
     tails: dict[str, Counter[Side]] = defaultdict(Counter)
     counts: dict[str, NDArray[np.float64]] = defaultdict(lambda: np.full(tags, _UNSEEN_TAG))
@@ -79,7 +79,7 @@ def learn_scheme(uses: Sequence[Use], readings: Readings | None, tags: int) -> d
     }
 
 
-class Scheme:
+class CorpusScheme:
     """How a corpus writes what the analyser finds."""
 
     def __init__(

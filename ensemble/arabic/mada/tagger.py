@@ -12,15 +12,15 @@ from numpy.typing import NDArray
 
 from ensemble.arabic.analyser.readings import Readings
 from ensemble.arabic.analyser.source import Analyser
-from ensemble.arabic.mada.scheme import Parts, Scheme, Use, learn_scheme, parts_of
+from ensemble.arabic.mada.scheme import CorpusScheme, Parts, Use, learn_scheme, parts_of
 from ensemble.errors import InputError
 from ensemble.knowledge.base import Knowledge
 from ensemble.knowledge.sources import description_keys, prepare_sources
 from ensemble.learning.keys import Index, Integers, Keys, Layout, lengths_of
 from ensemble.learning.labeller import Labeller
 from ensemble.learning.scores import FORBIDDEN, UNIT
-from ensemble.learning.weights import Block
-from ensemble.learning.word_cache import WordMemory
+from ensemble.learning.weights import TRAINING_RANGES, Block
+from ensemble.learning.word_cache import WordCache
 from ensemble.learning.word_features import OFFSETS, WordFeatures, pair_features, word_features
 from ensemble.members.base import Tagger, TrainingContext
 from ensemble.taggers.segmenter.conventions import Conventions, learn_conventions
@@ -29,9 +29,9 @@ from ensemble.taggers.segmenter.patterns import Forms, Patterns, Split, explain,
 from ensemble.taggers.segmenter.written import as_written, learn_spellings
 from ensemble.text import Sentence
 from ensemble.text.clitics import join_clitics
-from ensemble.text.spelling import plain
+from ensemble.text.spelling import SpellingAware, SpellingOption, plain_words
 
-#: A segmentation with its rows of `Scheme.fits`, which are none if the dictionary is against it.
+#: A segmentation with its rows of `CorpusScheme.fits`: none if the dictionary is against it.
 Reading = tuple[Parts, list[int]]
 
 _MOST_READINGS = 8
@@ -41,7 +41,7 @@ _FIT_WEIGHT = 0.25
 _UNLISTED_COST = 0.5
 
 
-class MadaTagger(Tagger):
+class MadaTagger(Tagger, SpellingAware):
     """Predicts a token's proclitics, enclitics and tag, and takes the analysis that agrees best.
 
     So it segments and tags at once. A token without analyses may split as any in the corpus does.
@@ -53,6 +53,7 @@ class MadaTagger(Tagger):
     keeps_offsets = True
     trainable = True
     learns_from_partial = True
+    option_ranges = TRAINING_RANGES
 
     def __init__(
         self,
@@ -61,24 +62,28 @@ class MadaTagger(Tagger):
         cost: float = 0.05,
         epochs: int = 8,
         seed: int = 0,
+        spelling: SpellingOption = "auto",
     ) -> None:
         self.analyser = Analyser() if analyser is None else analyser
         self.knowledge = knowledge
         self.cost = cost
         self.epochs = epochs
         self.seed = seed
+        self.spelling = spelling
 
     def missing(self) -> str | None:
         return None if self.analyser.optional else self.analyser.missing()
 
     def prepare(self, context: TrainingContext) -> None:
-        analyser, *self.knowledge = prepare_sources([self.analyser, *self.knowledge], context)
+        analyser, *self.knowledge = prepare_sources(
+            [self.analyser, *self.knowledge], context, self.spelling
+        )
         assert isinstance(analyser, Analyser)
         self.analyser = analyser
 
     def fit(self, sentences: Iterable[Sentence]) -> Self:
         gold = [join_clitics(s) for s in sentences if s.weight > 0 and any(s.tags)]
-        examples = gather(gold) if gold else None
+        examples = gather(gold, self.settle_spelling(gold)) if gold else None
         if not (examples and examples.answers):
             raise InputError("the training data has no tags to learn from")
         answers = [(examples.words[word], forms) for word, forms in examples.answers]
@@ -97,7 +102,7 @@ class MadaTagger(Tagger):
         self.scheme_ = learn_scheme(uses, self.analyser.readings(), len(columns))
         self.patterns_ = learn_patterns(answers)
         self.conventions_ = learn_conventions(gold)
-        self.spellings_ = learn_spellings(gold)
+        self.spellings_ = learn_spellings(gold, self.spelling_)
         self._start()
         self.additions_ = self._additions(uses)
         return self
@@ -105,13 +110,13 @@ class MadaTagger(Tagger):
     def _fit_predictors(
         self, examples: Examples, values: Sequence[Sequence[str | None]]
     ) -> list[Labeller]:
-        by_offset, marks = self._features(examples.words)
+        by_offset, conjuncts = self._features(examples.words)
         rows, layout = examples.rows, examples.layout
         blocks = [
             Block(keys, layout.shift(rows, offset, 0))
             for keys, offset in zip(by_offset, OFFSETS, strict=True)
         ]
-        blocks.append(Block(pair_features(marks[rows], layout)))
+        blocks.append(Block(pair_features(conjuncts[rows], layout)))
         return [
             Labeller(history=history, cost=self.cost, epochs=self.epochs, seed=self.seed).fit(
                 blocks, labels, layout, examples.importance
@@ -138,11 +143,11 @@ class MadaTagger(Tagger):
             self._start()
 
     def _start(self) -> None:
-        self._scheme = Scheme(**self.scheme_)
+        self._scheme = CorpusScheme(**self.scheme_)
         self._patterns = Patterns(**self.patterns_)
         self._conventions = Conventions(self.conventions_)
         self._heads, self._tails = (_Clitics(self.predictors_[end].labels_) for end in (0, 2))
-        self._memory = WordMemory()
+        self._cache = WordCache()
 
     def _features(self, words: Sequence[str]) -> WordFeatures:
         stored = [
@@ -157,11 +162,11 @@ class MadaTagger(Tagger):
     def predict(self, sentences: Sequence[Sentence]) -> list[Sentence]:
         self.require_fitted("predictors_")
         tokens = self._conventions.tokens([sentence.text for sentence in sentences])
-        rows, (forms, heads, tails, fits, marks, *by_offset) = self._memory.recall(
-            tokens.surfaces, self._work_out
+        rows, (forms, heads, tails, fits, conjuncts, *by_offset) = self._cache.look_up(
+            tokens.surfaces, self._compute
         )
         layout = Layout(tokens.counts)
-        before, stem, after = self._predict_features(rows, layout, marks, by_offset)
+        before, stem, after = self._predict_features(rows, layout, conjuncts, by_offset)
         head_scores, head_tags = self._heads.best(before, heads[rows])
         tail_scores, tail_tags = self._tails.best(after, tails[rows])
         by_tag = stem[:, None] + fits[rows]
@@ -185,22 +190,22 @@ class MadaTagger(Tagger):
         ]
 
     def _predict_features(
-        self, rows: Index, layout: Layout, marks: Keys, by_offset: Sequence[Integers]
+        self, rows: Index, layout: Layout, conjuncts: Keys, by_offset: Sequence[Integers]
     ) -> list[Integers]:
         """For each of the three features, each token's score for each of its values."""
         scores = by_offset[0][rows]
         for word_scores, offset in zip(by_offset[1:], OFFSETS[1:], strict=True):
             scores += word_scores[layout.shift(rows, offset, 0)]
-        pairs = [Block(pair_features(marks[rows], layout))]
+        pairs = [Block(pair_features(conjuncts[rows], layout))]
         bounds = np.cumsum([len(predictor.labels_) for predictor in self.predictors_])[:-1]
         return [
             predictor.decode(part + predictor.score(pairs), layout).scores
             for predictor, part in zip(self.predictors_, np.hsplit(scores, bounds), strict=True)
         ]
 
-    def _work_out(self, surfaces: Sequence[str]) -> list[NDArray[Any]]:
+    def _compute(self, surfaces: Sequence[str]) -> list[NDArray[Any]]:
         """Each token's readings, and what it says about the features at each offset."""
-        words = list(map(plain, surfaces))
+        words = plain_words(surfaces, self.spelling_)
         dictionary = self.analyser.readings()
         found = [self._readings(word, dictionary) for word in words]
         used = np.arange(_MOST_READINGS) < lengths_of(found)[:, None]
@@ -223,19 +228,19 @@ class MadaTagger(Tagger):
         fits[used] = (
             np.maximum.reduceat(listed, firsts) - (sizes == 0)[:, None] * _UNLISTED_COST * UNIT
         )
-        by_offset, marks = self._features(words)
+        by_offset, conjuncts = self._features(words)
         scores = [
             np.hstack([predictor.weights_.total(keys) for predictor in self.predictors_])
             for keys in by_offset
         ]
-        return [forms, heads, tails, fits, marks, *scores]
+        return [forms, heads, tails, fits, conjuncts, *scores]
 
     def _spell(self, surface: str, word: str, parts: Parts) -> Forms:
         before, stem, after = parts
         if not (before or after):
             return (surface,)
         segments = (*before, stem, *after)
-        written = segments if surface == word else as_written(surface, segments)
+        written = segments if surface == word else as_written(surface, segments, self.spelling_)
         return tuple([self.spellings_.get(form, form) for form in written])
 
     def _readings(self, word: str, dictionary: Readings | None) -> list[Reading]:

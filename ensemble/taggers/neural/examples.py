@@ -2,21 +2,20 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ensemble.errors import InputError
 from ensemble.learning.keys import Index
+from ensemble.learning.sentences import segment_weights, tags_by_frequency
 from ensemble.learning.word_cache import Vocabulary
 from ensemble.text import Scores, Sentence
-from ensemble.text.spelling import plain
+from ensemble.text.spelling import Spelling, plain_words
 
 
-class Examples(NamedTuple):
+class TrainingSet(NamedTuple):
     """The distinct words and tags; each segment's word, tag and weight; the sentences."""
 
     vocabulary: list[str]
@@ -29,19 +28,17 @@ class Examples(NamedTuple):
     sentences: list[Sentence]
 
     @classmethod
-    def of(cls, sentences: Iterable[Sentence]) -> Examples:
+    def of(cls, sentences: Iterable[Sentence], spelling: Spelling) -> TrainingSet:
         gold = [sentence for sentence in sentences if sentence.weight > 0 and any(sentence.tags)]
-        if not gold:
-            raise InputError("the training data has no tags to learn from")
         tags = [tag for sentence in gold for tag in sentence.tags]
-        counts = Counter(tag for tag in tags if tag is not None)
-        labels = tuple(sorted(counts, key=lambda label: (-counts[label], label)))
+        labels = tags_by_frequency(tags)
         columns = {label: column for column, label in enumerate((None, *labels), -1)}
         targets = np.array([columns[tag] for tag in tags])
         vocabulary = Vocabulary()
-        words = vocabulary.number(plain(form) for sentence in gold for form in sentence.forms)
-        lengths = [len(sentence.forms) for sentence in gold]
-        weights = np.array([sentence.weight for sentence in gold], np.float32).repeat(lengths)
+        words = vocabulary.number(
+            plain_words([form for each in gold for form in each.forms], spelling)
+        )
+        weights = segment_weights(gold)
         return cls(vocabulary.words, labels, words, targets, weights * (targets >= 0), gold)
 
 

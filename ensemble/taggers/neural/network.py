@@ -7,10 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ensemble.learning.arrays import softmax
 from ensemble.taggers.neural import recurrence
 from ensemble.taggers.neural.exact import Floats
 from ensemble.taggers.neural.recurrence import Layer
-from ensemble.taggers.neural.windows import Layout
+from ensemble.taggers.neural.windows import Steps
 from ensemble.taggers.neural.words import PLACES
 
 
@@ -54,16 +55,16 @@ class Network(NamedTuple):
     def word_inputs(self, feature_sums: Floats, vectors: Floats) -> Floats:
         return np.tanh(feature_sums + vectors @ self.projection + self.input_bias)
 
-    def probabilities(self, inputs: Floats, layout: Layout) -> Floats:
+    def probabilities(self, inputs: Floats, layout: Steps) -> Floats:
         """A row for each core row. Exact if the inputs are rounded and the weights quantised."""
         states = inputs
         for layer in self.layers:
             states, _ = recurrence.forward(layer, states, layout, exact=True)
         width = inputs.shape[1]
         scores = inputs @ self.output[:width] + states @ self.output[width:]
-        return _softmax(scores[layout.core] + self.output_bias)
+        return softmax(scores[layout.core] + self.output_bias)
 
-    def gradients(self, batch: Batch, dropout: Dropout) -> tuple[Floats, Network]:
+    def gradients(self, batch: Minibatch, dropout: Dropout) -> tuple[Floats, Network]:
         """The gradients of the cross-entropy by the feature sums and by the weights."""
         inputs = self.word_inputs(batch.feature_sums, batch.vectors)
         masks, traces = [dropout.mask(inputs)], []
@@ -74,7 +75,7 @@ class Network(NamedTuple):
             traces.append(trace)
             states *= masks[-1]
         read = np.hstack([seen, states])
-        errors = _softmax(read @ self.output + self.output_bias)
+        errors = softmax(read @ self.output + self.output_bias)
         errors *= batch.targets.sum(axis=1, keepdims=True)
         errors -= batch.targets
         by_input, by_state = np.hsplit(errors @ self.output.T, [seen.shape[1]])
@@ -94,10 +95,10 @@ class Network(NamedTuple):
         )
 
 
-class Batch(NamedTuple):
+class Minibatch(NamedTuple):
     """The rows of one update."""
 
-    layout: Layout
+    layout: Steps
     feature_sums: Floats
     vectors: Floats
     places: Floats
@@ -115,8 +116,3 @@ class Dropout(NamedTuple):
         draws = bits.view(np.uint8)[: values.size].reshape(values.shape)
         threshold = int(256 * self.rate)
         return (draws >= threshold) * np.float32(256 / (256 - threshold))
-
-
-def _softmax(scores: Floats) -> Floats:
-    odds = np.exp(scores - scores.max(axis=1, keepdims=True))
-    return np.asarray(odds / odds.sum(axis=1, keepdims=True))

@@ -11,9 +11,9 @@ from ensemble.core.progress import track
 from ensemble.learning.keys import Index, Keys
 from ensemble.learning.table import ShortKeys, shorten
 from ensemble.taggers.neural.exact import Floats
-from ensemble.taggers.neural.examples import Examples
-from ensemble.taggers.neural.network import Batch, Dropout, Network
-from ensemble.taggers.neural.windows import Layout, cut_windows
+from ensemble.taggers.neural.examples import TrainingSet
+from ensemble.taggers.neural.network import Dropout, Minibatch, Network
+from ensemble.taggers.neural.windows import Steps, cut_windows
 from ensemble.taggers.neural.words import places_in_tokens
 
 _DENSE_RATE = 0.007
@@ -51,7 +51,7 @@ def feature_matrix(keys: Keys, words: Index, min_count: int) -> tuple[ShortKeys,
 
 
 def train(
-    network: Network, examples: Examples, inputs: Inputs, epochs: int, dropout: Dropout
+    network: Network, examples: TrainingSet, inputs: Inputs, epochs: int, dropout: Dropout
 ) -> Floats:
     """Fit the network in place, and return the row that was learned for each feature."""
     rng = dropout.rng
@@ -72,7 +72,7 @@ def train(
             rows, features = noise.features(words)
             shown = places[layout.places] * (update % _UPDATES_TO_ONE_WITHOUT_TOKENS > 0)
             sums = features @ table.rows[rows]
-            batch = Batch(layout, sums, noise.vectors(words), shown, targets)
+            batch = Minibatch(layout, sums, noise.vectors(words), shown, targets)
             by_sum, by_weight = network.gradients(batch, dropout)
             pace = min((update + 1) / min(_WARM_UP, total / 10), 1 - update / total)
             adam.step(by_weight.arrays(), _DENSE_RATE * pace)
@@ -80,11 +80,11 @@ def train(
     return table.rows
 
 
-def _layouts(windows: Index, size: int, epochs: int, rng: np.random.Generator) -> Iterator[Layout]:
+def _layouts(windows: Index, size: int, epochs: int, rng: np.random.Generator) -> Iterator[Steps]:
     for _ in range(epochs):
         order = rng.permutation(len(windows))
         for start in range(0, len(windows), size):
-            yield Layout.of(windows[np.sort(order[start : start + size])])
+            yield Steps.of(windows[np.sort(order[start : start + size])])
 
 
 class _Noise:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ensemble.taggers.neural.exact import Floats, round_activations
-from ensemble.taggers.neural.windows import Layout
+from ensemble.taggers.neural.windows import Steps
 
 
 class Layer(NamedTuple):
@@ -26,7 +26,7 @@ class Trace(NamedTuple):
     steps: list[tuple[Floats, Floats, Floats]]
 
 
-def forward(layer: Layer, inputs: Floats, layout: Layout, exact: bool) -> tuple[Floats, Trace]:
+def forward(layer: Layer, inputs: Floats, layout: Steps, exact: bool) -> tuple[Floats, Trace]:
     """Each row's states in both directions, side by side. An exact pass cannot be trained on."""
     (rows, width), size = inputs.shape, layer.bias.shape[-1]
     # An exact pass keeps nothing, so each step reuses the rows of the first.
@@ -58,7 +58,7 @@ def forward(layer: Layer, inputs: Floats, layout: Layout, exact: bool) -> tuple[
     return outputs, trace
 
 
-def backward(layer: Layer, trace: Trace, gradients: Floats, layout: Layout) -> tuple[Floats, Layer]:
+def backward(layer: Layer, trace: Trace, gradients: Floats, layout: Steps) -> tuple[Floats, Layer]:
     """From the loss's gradients by the outputs, those by the inputs and by the weights."""
     size = layer.bias.shape[-1]
     by_state = np.stack([gradients[:, :size], gradients[layout.mirror, size:]])

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import chain
 from typing import Any, Self
@@ -12,17 +13,18 @@ from numpy.typing import NDArray
 from ensemble.errors import ConfigError
 from ensemble.knowledge.base import Knowledge
 from ensemble.knowledge.sources import prepare_sources
-from ensemble.learning.arrays import check_weights
+from ensemble.learning.arrays import check_sizes, check_weights
 from ensemble.learning.table import Table
-from ensemble.learning.word_cache import WordMemory
+from ensemble.learning.weights import TRAINING_RANGES
+from ensemble.learning.word_cache import WordCache
 from ensemble.members.base import Tagger, TrainingContext
 from ensemble.taggers.neural.exact import MAX_TERMS, STEPS, expand, quantise
-from ensemble.taggers.neural.examples import Examples, with_scores
+from ensemble.taggers.neural.examples import TrainingSet, with_scores
 from ensemble.taggers.neural.network import Dropout, Network
-from ensemble.taggers.neural.windows import Layout, cut_windows
+from ensemble.taggers.neural.windows import Steps, cut_windows
 from ensemble.taggers.neural.words import places_in_tokens, word_keys, word_vectors
 from ensemble.text import Sentence
-from ensemble.text.spelling import plain
+from ensemble.text.spelling import SpellingAware, SpellingOption, plain_words
 
 #: Longer than in training, so that less time goes to margins.
 _WINDOW = 128
@@ -36,7 +38,7 @@ _EPOCH_RANGE = (3, 30)
 _MOST_UNITS = MAX_TERMS // 4
 
 
-class NeuralTagger(Tagger):
+class NeuralTagger(Tagger, SpellingAware):
     """A small bidirectional LSTM over a word's affixes, its vectors and what sources know of it.
 
     `width` is the size of a word's input, and `hidden` that of each layer in each direction.
@@ -49,6 +51,7 @@ class NeuralTagger(Tagger):
     keeps_offsets = True
     trainable = True
     learns_from_partial = True
+    option_ranges = TRAINING_RANGES | {"width": (1, _MOST_UNITS), "min_count": (0, math.inf)}
 
     def __init__(
         self,
@@ -59,6 +62,7 @@ class NeuralTagger(Tagger):
         dropout: float = 0.4,
         min_count: int | None = None,
         seed: int = 0,
+        spelling: SpellingOption = "auto",
     ) -> None:
         self.knowledge = knowledge
         self.width = width
@@ -67,15 +71,16 @@ class NeuralTagger(Tagger):
         self.dropout = dropout
         self.min_count = min_count
         self.seed = seed
+        self.spelling = spelling
 
     def prepare(self, context: TrainingContext) -> None:
-        self.knowledge = prepare_sources(self.knowledge, context)
+        self.knowledge = prepare_sources(self.knowledge, context, self.spelling)
 
     def fit(self, sentences: Iterable[Sentence]) -> Self:
         from ensemble.taggers.neural.optimiser import Inputs, feature_matrix, train
 
-        self._check_options()
-        examples = Examples.of(sentences)
+        gold = list(sentences)
+        examples = TrainingSet.of(gold, self.settle_spelling(gold))
         vectors = word_vectors(examples.vocabulary, self.knowledge)
         if vectors.shape[1] > MAX_TERMS:
             raise ConfigError(f"the word vectors have more than {MAX_TERMS} dimensions in all")
@@ -95,13 +100,9 @@ class NeuralTagger(Tagger):
         self._start()
         return self
 
-    def _check_options(self) -> None:
-        if not self.hidden or not all(0 < n <= _MOST_UNITS for n in (self.width, *self.hidden)):
-            raise ConfigError(f"`width` and each of `hidden` must be from 1 to {_MOST_UNITS}")
-        if not 0 <= self.dropout < 1:
-            raise ConfigError("`dropout` must be at least 0 and below 1")
-        if (self.epochs is not None and self.epochs < 1) or self.seed < 0:
-            raise ConfigError("`epochs` must be at least 1, and `seed` at least 0")
+    def check_options(self) -> None:
+        super().check_options()
+        check_sizes("hidden", self.hidden, 1, _MOST_UNITS)
 
     def restore(self, state: Mapping[str, Any]) -> None:
         super().restore(state)
@@ -110,24 +111,24 @@ class NeuralTagger(Tagger):
 
     def _start(self) -> None:
         self._network = Network.of([expand(weights) for weights in self.weights_])
-        self._memory = WordMemory()
+        self._cache = WordCache()
 
     def predict(self, sentences: Sequence[Sentence]) -> list[Sentence]:
         self.require_fitted("weights_")
         forms = chain.from_iterable(sentence.forms for sentence in sentences)
-        rows, (inputs,) = self._memory.recall(forms, self._word_inputs)
+        rows, (inputs,) = self._cache.look_up(forms, self._word_inputs)
         windows = cut_windows([len(sentence.forms) for sentence in sentences], _WINDOW)
         places = places_in_tokens(sentences)
         matrix = np.empty((len(rows), len(self.labels_)), np.float32)
         for start in range(0, len(windows), _WINDOWS_AT_ONCE):
-            layout = Layout.of(windows[start : start + _WINDOWS_AT_ONCE])
+            layout = Steps.of(windows[start : start + _WINDOWS_AT_ONCE])
             words = inputs.take(rows[layout.places], axis=0) * np.float32(1 / STEPS)
             read = np.hstack([words, places[layout.places]])
             matrix[layout.places[layout.core]] = self._network.probabilities(read, layout)
         return with_scores(sentences, self.labels_, matrix)
 
     def _word_inputs(self, forms: Sequence[str]) -> list[NDArray[np.int8]]:
-        words = [plain(form) for form in forms]
+        words = plain_words(forms, self.spelling_)
         sums = self.features_.total(word_keys(words, self.knowledge)).astype(np.float32)
         inputs = self._network.word_inputs(
             sums * _FEATURE_STEP, word_vectors(words, self.knowledge)

@@ -26,7 +26,7 @@ def cut_windows(lengths: Sequence[int], core: int) -> Index:
     return windows[np.argsort(windows[:, 0] - windows[:, 1], kind="stable")]
 
 
-class Layout(NamedTuple):
+class Steps(NamedTuple):
     """The segments of some windows in rows: all the first ones, then all the second, and so on."""
 
     #: For each row, its segment's place in the whole text.
@@ -39,7 +39,7 @@ class Layout(NamedTuple):
     core: Index
 
     @classmethod
-    def of(cls, windows: Index) -> "Layout":
+    def of(cls, windows: Index) -> "Steps":
         """Lay out windows that are in the order of `cut_windows`."""
         starts, ends, firsts, lasts = windows.T
         lengths = ends - starts

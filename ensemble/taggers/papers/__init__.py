@@ -23,7 +23,7 @@ KINDS = {
     "joint": "ensemble.taggers.papers.joint:JointTagger",
     "most-frequent": "ensemble.taggers.papers.baselines:MostFrequentTagger",
     "mxl": "ensemble.taggers.papers.mxl:MxlTagger",
-    "normaliser": "ensemble.taggers.papers.normaliser:Normaliser",
+    "normaliser": "ensemble.taggers.papers.normaliser:SegmentNormaliser",
     "svm-segmenter": "ensemble.taggers.papers.diab:SvmSegmenter",
     "svm-tagger": "ensemble.taggers.papers.diab:SvmTagger",
 }

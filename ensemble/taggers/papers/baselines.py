@@ -8,12 +8,16 @@ import numpy as np
 from ensemble.learning.keys import string_keys
 from ensemble.taggers.papers.count_tagger import CountingTagger, with_scores, words_of
 from ensemble.text import Sentence
+from ensemble.text.spelling import SpellingOption
 
 
 class MostFrequentTagger(CountingTagger):
     """Gives each word its commonest tag, and an unseen word the commonest tag of all."""
 
     kind = "most-frequent"
+
+    def __init__(self, spelling: SpellingOption = "auto") -> None:
+        self.spelling = spelling
 
     def fit(self, sentences: Iterable[Sentence]) -> Self:
         uses = self._count_tags(sentences)
@@ -22,7 +26,7 @@ class MostFrequentTagger(CountingTagger):
 
     def predict(self, sentences: Sequence[Sentence]) -> list[Sentence]:
         self.require_fitted("counts_")
-        words = words_of(sentences)
+        words = words_of(sentences, self.spelling_)
         counts = self.counts_.get(string_keys(words.distinct))
         # The prior adds less than the least count, so it only settles ties and unseen words.
         shares = (counts + self.prior_) / (counts.sum(axis=1, keepdims=True) + 1)

@@ -7,16 +7,16 @@ from typing import Self
 
 from ensemble.errors import InputError
 from ensemble.members.base import Tagger
-from ensemble.taggers.papers.normaliser import Normaliser
+from ensemble.taggers.papers.normaliser import SegmentNormaliser
 from ensemble.taggers.segmenter.conventions import Conventions, Tokens, learn_conventions
 from ensemble.taggers.segmenter.patterns import Forms
 from ensemble.taggers.segmenter.written import as_written, learn_spellings
 from ensemble.text import Sentence
 from ensemble.text.clitics import join_clitics
-from ensemble.text.spelling import plain
+from ensemble.text.spelling import SpellingAware, plain_words
 
 
-class CuttingTagger(Tagger):
+class CuttingTagger(Tagger, SpellingAware):
     """Tokenises as its corpus does, lets the subclass cut the tokens, and restores letters."""
 
     takes_text = True
@@ -29,10 +29,11 @@ class CuttingTagger(Tagger):
         gold = [join_clitics(s) for s in sentences if s.weight > 0 and not s.is_raw]
         if not gold:
             raise InputError("the training data has no segments to learn from")
+        spelling = self.settle_spelling(gold)
         self._learn(gold)
         self.conventions_ = learn_conventions(gold)
-        self.spellings_ = learn_spellings(gold) if self.normalise else {}
-        self.normaliser_ = Normaliser().fit(gold) if self.normalise else None
+        self.spellings_ = learn_spellings(gold, spelling) if self.normalise else {}
+        self.normaliser_ = SegmentNormaliser().fit(gold, spelling) if self.normalise else None
         return self
 
     @abstractmethod
@@ -42,7 +43,7 @@ class CuttingTagger(Tagger):
         """The tokens of the raw sentences, and those of each sentence in plain spelling."""
         self.require_fitted("conventions_")
         tokens = Conventions(self.conventions_).tokens([s.text * s.is_raw for s in sentences])
-        words = map(plain, tokens.surfaces)
+        words = iter(plain_words(tokens.surfaces, self.spelling_))
         return tokens, [list(islice(words, count)) for count in tokens.counts.tolist()]
 
     def _assemble(
@@ -56,7 +57,8 @@ class CuttingTagger(Tagger):
     def _spell(self, surface: str, forms: Forms) -> Forms:
         if len(forms) == 1:
             return (surface,)
-        return tuple(self.spellings_.get(form, form) for form in as_written(surface, forms))
+        written = as_written(surface, forms, self.spelling_)
+        return tuple(self.spellings_.get(form, form) for form in written)
 
 
 class CuttingSegmenter(CuttingTagger):

@@ -14,7 +14,7 @@ from ensemble.learning.weights import Floats
 from ensemble.learning.word_cache import Vocabulary
 from ensemble.members.base import Tagger
 from ensemble.text import Scores, Sentence
-from ensemble.text.spelling import plain
+from ensemble.text.spelling import Spelling, SpellingAware, plain_words
 
 #: Tables hold whole numbers, so one use counts this much and a weight can be a fraction.
 ONE_USE = 16
@@ -28,11 +28,11 @@ class Words(NamedTuple):
     layout: Layout
 
 
-def words_of(sentences: Sequence[Sentence]) -> Words:
+def words_of(sentences: Sequence[Sentence], spelling: Spelling) -> Words:
     vocabulary = Vocabulary()
     rows = vocabulary.number(chain.from_iterable(sentence.forms for sentence in sentences))
     return Words(
-        list(map(plain, vocabulary.words)), rows, Layout([len(s.forms) for s in sentences])
+        plain_words(vocabulary.words, spelling), rows, Layout([len(s.forms) for s in sentences])
     )
 
 
@@ -46,9 +46,9 @@ def with_scores(
 class Uses:
     """The segments of a corpus, ready to be counted by any key."""
 
-    def __init__(self, sentences: Iterable[Sentence]) -> None:
+    def __init__(self, sentences: Iterable[Sentence], spelling: Spelling) -> None:
         gold = [sentence for sentence in sentences if sentence.weight > 0]
-        self.words = words_of(gold)
+        self.words = words_of(gold, spelling)
         tags = [tag for sentence in gold for tag in sentence.tags]
         self.names = tags_by_frequency(tags)
         columns = {None: -1} | {name: column for column, name in enumerate(self.names)}
@@ -74,14 +74,15 @@ def smoothed(counts: NDArray[np.int32], fallback: NDArray[np.float64]) -> NDArra
     return found
 
 
-class CountingTagger(Tagger):
+class CountingTagger(Tagger, SpellingAware):
     gives_scores = True
     keeps_offsets = True
     trainable = True
     learns_from_partial = True
 
     def _count_tags(self, sentences: Iterable[Sentence]) -> Uses:
-        uses = Uses(sentences)
+        gold = list(sentences)
+        uses = Uses(gold, self.settle_spelling(gold))
         self.tags_ = uses.names
         totals = uses.count(np.full((len(uses.columns), 1), 1 << 63, np.uint64)).rows_[0]
         self.prior_ = totals / totals.sum()

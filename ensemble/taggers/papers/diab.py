@@ -7,7 +7,7 @@ from itertools import chain, combinations, islice
 
 from ensemble.chunking.labels import legal_pairs
 from ensemble.learning.labeller import Labeller
-from ensemble.learning.weights import Block
+from ensemble.learning.weights import TRAINING_RANGES, Block
 from ensemble.learning.word_features import FeatureSet
 from ensemble.taggers.linear import LinearTagger
 from ensemble.taggers.papers.character_segmenter import CuttingSegmenter
@@ -15,6 +15,7 @@ from ensemble.taggers.papers.characters import Characters, stand_in
 from ensemble.taggers.papers.pieces import cut_before, cuts_of, vouched
 from ensemble.taggers.segmenter.patterns import Forms, explain
 from ensemble.text import Sentence
+from ensemble.text.spelling import SpellingOption
 
 _TAGGING: tuple[FeatureSet, ...] = ("word", "ngrams", "shape", "neighbours", "pairs")
 _REACH = 5
@@ -32,9 +33,16 @@ class SvmTagger(LinearTagger):
     kind = "svm-tagger"
 
     def __init__(
-        self, cost: float = 0.05, epochs: int = 10, prune: float = 0.05, seed: int = 0
+        self,
+        cost: float = 0.05,
+        epochs: int = 10,
+        prune: float = 0.05,
+        seed: int = 0,
+        spelling: SpellingOption = "auto",
     ) -> None:
-        super().__init__(features=_TAGGING, cost=cost, epochs=epochs, prune=prune, seed=seed)
+        super().__init__(
+            features=_TAGGING, cost=cost, epochs=epochs, prune=prune, seed=seed, spelling=spelling
+        )
 
 
 class SvmSegmenter(CuttingSegmenter):
@@ -44,6 +52,7 @@ class SvmSegmenter(CuttingSegmenter):
     """
 
     kind = "svm-segmenter"
+    option_ranges = TRAINING_RANGES
 
     def __init__(
         self,
@@ -53,6 +62,7 @@ class SvmSegmenter(CuttingSegmenter):
         epochs: int = 8,
         prune: float = 0.05,
         seed: int = 0,
+        spelling: SpellingOption = "auto",
     ) -> None:
         self.lexical = lexical
         self.normalise = normalise
@@ -60,6 +70,7 @@ class SvmSegmenter(CuttingSegmenter):
         self.epochs = epochs
         self.prune = prune
         self.seed = seed
+        self.spelling = spelling
 
     def _features(self, letters: Characters) -> list[Block]:
         within = [letters.gram(*offsets) for offsets in _CONJUNCTIONS]
@@ -69,7 +80,7 @@ class SvmSegmenter(CuttingSegmenter):
         return [*letters.window(_REACH), letters.within(within)]
 
     def _learn(self, gold: Sequence[Sentence]) -> None:
-        cuts = list(map(cuts_of, gold))
+        cuts = [cuts_of(sentence, self.spelling_) for sentence in gold]
         pieces = list(chain.from_iterable(map(vouched, cuts)))
         as_clitic = Counter(chain.from_iterable({split for split in pieces if split and split[1:]}))
         label = cache(partial(_labels, as_clitic))

@@ -9,20 +9,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ensemble.chunking.labels import OUTSIDE, Scheme, Span, may_follow, to_labels
-from ensemble.errors import ConfigError
 from ensemble.learning import decoding
 from ensemble.learning.decoding import Scorer
 from ensemble.learning.keys import Index, Integers, Keys, feature, number_keys
-from ensemble.learning.scores import FORBIDDEN, softmax
+from ensemble.learning.scores import FORBIDDEN, exact_softmax
 from ensemble.learning.sentences import tags_by_frequency
 from ensemble.learning.table import Table
-from ensemble.learning.weights import Block, Training, fit_classifier, score_blocks
+from ensemble.learning.weights import TRAINING_RANGES, Block, Training, fit_classifier, score_blocks
 from ensemble.taggers.papers.character_segmenter import CuttingTagger
 from ensemble.taggers.papers.characters import Characters, stand_in
 from ensemble.taggers.papers.count_tagger import with_scores
 from ensemble.taggers.papers.pieces import Cut, cut_before, cuts_of
 from ensemble.text import Sentence
 from ensemble.text.clitics import join_clitics
+from ensemble.text.spelling import Spelling, SpellingOption
 
 #: How many letters back a label can be seen.
 DEPTH = 24
@@ -147,6 +147,7 @@ class JointTagger(CuttingTagger):
 
     kind = "joint"
     gives_scores = True
+    option_ranges = TRAINING_RANGES | {"beam": (1, 100)}
 
     def __init__(
         self,
@@ -158,6 +159,7 @@ class JointTagger(CuttingTagger):
         epochs: int = 5,
         prune: float = 0.05,
         seed: int = 0,
+        spelling: SpellingOption = "auto",
     ) -> None:
         self.encoding = encoding
         self.beam = beam
@@ -167,6 +169,7 @@ class JointTagger(CuttingTagger):
         self.epochs = epochs
         self.prune = prune
         self.seed = seed
+        self.spelling = spelling
 
     def _features(self, letters: Characters) -> list[Block]:
         start, end = letters.from_start(), letters.from_end()
@@ -184,12 +187,10 @@ class JointTagger(CuttingTagger):
         return [letters.within([*within, letters.word(), letters.rest()]), *neighbours]
 
     def _learn(self, gold: Sequence[Sentence]) -> None:
-        if self.encoding not in ("iobes", "iob") or not 1 <= self.beam <= 100:
-            raise ConfigError("`encoding` must be 'iobes' or 'iob', and `beam` from 1 to 100")
         self.tags_ = tags_by_frequency(tag for sentence in gold for tag in sentence.tags)
         labels = JointLabels(self.tags_, self.encoding)
         gold = [*gold, *(_spaced_out(s) for s in gold[::_SPACED_OUT] if max(s.sizes) > 1)]
-        cuts = list(map(cuts_of, gold))
+        cuts = [cuts_of(sentence, self.spelling_) for sentence in gold]
         letters = Characters([[cut.word for cut in sentence] for sentence in cuts])
         spell = cache(partial(_targets, labels))
         targets = np.fromiter(chain.from_iterable(map(spell, chain.from_iterable(cuts))), np.intp)
@@ -204,7 +205,9 @@ class JointTagger(CuttingTagger):
     def predict(self, sentences: Sequence[Sentence]) -> list[Sentence]:
         tokens, raw_words = self._tokenise(sentences)
         layouts = [
-            [(word, ()) for word in words] if sentence.is_raw else list(_given(sentence))
+            [(word, ()) for word in words]
+            if sentence.is_raw
+            else list(_given(sentence, self.spelling_))
             for sentence, words in zip(sentences, raw_words, strict=True)
         ]
         stretches = [s[at : at + _STRETCH] for s in layouts for at in range(0, len(s), _STRETCH)]
@@ -222,7 +225,7 @@ class JointTagger(CuttingTagger):
         ]
         raw_pieces = [cut if s.is_raw else [] for s, cut in zip(sentences, pieces, strict=True)]
         segmented = self._assemble(sentences, tokens, raw_pieces)
-        return with_scores(segmented, self.tags_, columns, softmax(scores))
+        return with_scores(segmented, self.tags_, columns, exact_softmax(scores))
 
     def _decode(self, stretches: Sequence[Sequence["_Token"]]) -> tuple[Index, Index, Integers]:
         """Whether each letter starts a segment; and each segment's tag and scores."""
@@ -248,8 +251,8 @@ class JointTagger(CuttingTagger):
 _Token = tuple[str, tuple[int, ...]]
 
 
-def _given(sentence: Sentence) -> Iterator[_Token]:
-    for word, forms, pieces, _ in cuts_of(join_clitics(sentence)):
+def _given(sentence: Sentence, spelling: Spelling) -> Iterator[_Token]:
+    for word, forms, pieces, _ in cuts_of(join_clitics(sentence), spelling):
         if pieces and stand_in(word) == word:
             yield word, tuple(map(len, pieces))
         else:

@@ -5,12 +5,12 @@ from typing import Self
 
 import numpy as np
 
-from ensemble.errors import ConfigError
 from ensemble.learning.decoding import viterbi
 from ensemble.learning.keys import Keys, Letters, feature, number_keys
-from ensemble.learning.scores import UNIT, softmax
+from ensemble.learning.scores import UNIT, exact_softmax
 from ensemble.taggers.papers.count_tagger import CountingTagger, smoothed, with_scores, words_of
 from ensemble.text import Sentence
+from ensemble.text.spelling import SpellingOption
 
 _LETTERS = 3
 
@@ -22,18 +22,21 @@ class MxlTagger(CountingTagger):
     """
 
     kind = "mxl"
+    option_ranges = dict.fromkeys(("prefix_weight", "suffix_weight", "transition_weight"), (0, 10))
 
     def __init__(
-        self, prefix_weight: float = 0.7, suffix_weight: float = 0.7, transition_weight: float = 0.7
+        self,
+        prefix_weight: float = 0.7,
+        suffix_weight: float = 0.7,
+        transition_weight: float = 0.7,
+        spelling: SpellingOption = "auto",
     ) -> None:
         self.prefix_weight = prefix_weight
         self.suffix_weight = suffix_weight
         self.transition_weight = transition_weight
+        self.spelling = spelling
 
     def fit(self, sentences: Iterable[Sentence]) -> Self:
-        for name, weight in self.options().items():
-            if not 0 <= weight <= 10:
-                raise ConfigError(f"option {name!r} is {weight!r}: must be from 0 to 10")
         uses = self._count_tags(sentences)
         self.affixes_ = uses.count(np.hstack(_affixes(uses.words.distinct))[uses.words.rows])
         before = uses.words.layout.shift(uses.columns, -1, len(self.tags_))
@@ -43,7 +46,7 @@ class MxlTagger(CountingTagger):
 
     def predict(self, sentences: Sequence[Sentence]) -> list[Sentence]:
         self.require_fitted("transitions_")
-        words, prior = words_of(sentences), self.prior_
+        words, prior = words_of(sentences, self.spelling_), self.prior_
         evidence = np.log(prior)
         weights = (self.prefix_weight, self.suffix_weight)
         for keys, weight in zip(_affixes(words.distinct), weights, strict=True):
@@ -54,7 +57,7 @@ class MxlTagger(CountingTagger):
         links = self.transition_weight * np.log(smoothed(self.transitions_, prior) / prior)
         emissions, transitions = (np.rint(x * UNIT).astype(np.int32) for x in (evidence, links))
         columns, scores = viterbi(emissions[words.rows], transitions, words.layout)
-        return with_scores(sentences, self.tags_, columns, softmax(scores))
+        return with_scores(sentences, self.tags_, columns, exact_softmax(scores))
 
 
 def _affixes(words: Sequence[str]) -> list[Keys]:

@@ -9,12 +9,15 @@ from itertools import chain
 from typing import Self
 
 from ensemble.core.component import Component
+from ensemble.learning.word_features import FeatureSet
 from ensemble.taggers.linear import LinearTagger
 from ensemble.taggers.papers.pieces import cuts_of, vouched
 from ensemble.taggers.segmenter.patterns import Forms
 from ensemble.text import Sentence
 from ensemble.text.clitics import restore_fixed
+from ensemble.text.spelling import Spelling
 
+_FEATURES: tuple[FeatureSet, ...] = ("word", "affixes", "neighbours")
 _KEEP = json.dumps([""] * 4)
 #: An edit is learned as a class if so many distinct pieces take it. Rarer ones are listed.
 _LEAST_PIECES = 3
@@ -23,7 +26,7 @@ _LEAST_PIECES = 3
 _Example = tuple[Forms, Forms | None]
 
 
-class Normaliser(Component):
+class SegmentNormaliser(Component):
     """Tags each piece of a split token with an edit to its ends, such as final t to p.
 
     The edits are those that the corpus makes, so a corpus that restores nothing teaches none.
@@ -31,8 +34,8 @@ class Normaliser(Component):
 
     kind = "normaliser"
 
-    def fit(self, sentences: Sequence[Sentence]) -> Self:
-        corpus = [list(_examples(sentence)) for sentence in sentences]
+    def fit(self, sentences: Sequence[Sentence], spelling: Spelling = "arabic") -> Self:
+        corpus = [list(_examples(sentence, spelling)) for sentence in sentences]
         split = Counter((p, forms) for p, forms in chain(*corpus) if forms and len(forms) > 1)
         gains = (n * ((restore_fixed(p) == f) - (p == f)) for (p, f), n in split.items())
         #: Whether the corpus follows the fixed rules.
@@ -54,7 +57,8 @@ class Normaliser(Component):
         }
         self.tagger_ = None
         if len(classes) > 1:
-            self.tagger_ = LinearTagger(features=("word", "affixes", "neighbours"), epochs=6).fit(
+            tagger = LinearTagger(features=_FEATURES, epochs=6, spelling=spelling)
+            self.tagger_ = tagger.fit(
                 self._labelled(tokens, classes).weighted(sentence.weight)
                 for tokens, sentence in zip(corpus, sentences, strict=True)
             )
@@ -95,8 +99,8 @@ class Normaliser(Component):
         return Sentence.from_segments(marked, [edit if edit in classes else None for edit in edits])
 
 
-def _examples(sentence: Sentence) -> Iterator[_Example]:
-    cuts = cuts_of(sentence)
+def _examples(sentence: Sentence, spelling: Spelling) -> Iterator[_Example]:
+    cuts = cuts_of(sentence, spelling)
     for cut, pieces in zip(cuts, vouched(cuts), strict=True):
         yield (pieces, cut.forms) if pieces else ((cut.word,), None)
 

@@ -8,7 +8,7 @@ from rapidfuzz.distance import Levenshtein
 
 from ensemble.taggers.segmenter.patterns import LONGEST_WORD, Forms
 from ensemble.text import Sentence
-from ensemble.text.spelling import plain
+from ensemble.text.spelling import Spelling, plain, plain_words
 
 
 class Cut(NamedTuple):
@@ -21,9 +21,9 @@ class Cut(NamedTuple):
     tags: tuple[str | None, ...]
 
 
-def cuts_of(sentence: Sentence) -> list[Cut]:
+def cuts_of(sentence: Sentence, spelling: Spelling) -> list[Cut]:
     return [
-        Cut(*_cut(surface, sentence.forms[first:last]), sentence.tags[first:last])
+        Cut(*_cut(surface, sentence.forms[first:last], spelling), sentence.tags[first:last])
         for surface, (first, last) in zip(sentence.surfaces, sentence.segment_ranges, strict=True)
     ]
 
@@ -41,11 +41,11 @@ def cut_before(word: str, opens: Iterable[bool]) -> Forms:
 
 
 @lru_cache(1 << 16)
-def _cut(surface: str, written: Forms) -> tuple[str, Forms, Forms | None]:
-    word = plain(surface)
+def _cut(surface: str, written: Forms, spelling: Spelling) -> tuple[str, Forms, Forms | None]:
+    word = plain(surface, spelling)
     if len(written) == 1:
         return word, (word,), (word,) if word else None
-    forms = tuple(map(plain, written))
+    forms = tuple(plain_words(written, spelling))
     fits = 0 < len(forms) <= len(word) <= LONGEST_WORD
     if fits and all(forms) and "".join(forms) == word:
         return word, forms, forms

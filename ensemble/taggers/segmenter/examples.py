@@ -11,7 +11,7 @@ from ensemble.learning.weights import Floats
 from ensemble.learning.word_cache import Vocabulary
 from ensemble.taggers.segmenter.patterns import LONGEST_WORD, Forms
 from ensemble.text import Sentence
-from ensemble.text.spelling import plain
+from ensemble.text.spelling import Spelling, plain, plain_words
 
 _PARTS = 10
 #: How many uses of a token are kept in each part of the corpus, if it has one split or several.
@@ -51,7 +51,7 @@ class Examples(NamedTuple):
         return np.sort(tokens[ranks < limits])
 
 
-def gather(sentences: Sequence[Sentence]) -> Examples:
+def gather(sentences: Sequence[Sentence], spelling: Spelling) -> Examples:
     """In a sentence that has tags, a token with an untagged segment is only context.
 
     Nobody vouched for its split. A sentence with no tags at all is taken as segmentation gold.
@@ -66,14 +66,14 @@ def gather(sentences: Sequence[Sentence]) -> Examples:
             key = (surface, None if doubted else forms[first:last])
             uses.append(written.setdefault(key, len(written)))
     words = Vocabulary()
-    rows = words.number(["", *(plain(surface) for surface, _ in written)])[1:]
+    rows = words.number(["", *(plain(surface, spelling) for surface, _ in written)])[1:]
     answers: dict[tuple[int, Forms], int] = {}
     right = []
     for (surface, parts), row in zip(written, rows.tolist(), strict=True):
         if not parts or len(surface) > LONGEST_WORD:
             right.append(-1)
         else:
-            bare = tuple(map(plain, parts)) if len(parts) > 1 else (words.words[row],)
+            bare = tuple(plain_words(parts, spelling)) if len(parts) > 1 else (words.words[row],)
             right.append(answers.setdefault((row, bare), len(answers)))
     counts = [len(sentence.sizes) for sentence in sentences]
     sizes = np.fromiter(chain.from_iterable(sentence.sizes for sentence in sentences), np.intp)

@@ -25,8 +25,8 @@ from ensemble.taggers.segmenter.patterns import Candidates, Forms, Option, Patte
 
 FeatureSet = Literal["letters", "lexicon", "context"]
 
-#: The columns of `Splits.marks`.
-MARKS = 3
+#: The columns of `Splits.conjuncts`.
+CONJUNCTS = 3
 
 _SPELT = "spelt="
 _ABOUT_SPLIT = re.compile(r"(?:split|reading)=([^/]*)(?:/(.*))?")
@@ -224,7 +224,7 @@ class Splits:
             feature("behind head", behind, keys.head),
         ]
 
-    def marks(self) -> Keys:
+    def conjuncts(self) -> Keys:
         """What `context_features` needs of each candidate."""
         keys = self.keys
         return side_by_side([keys.head, keys.tail, feature("split", keys.token, keys.pattern)])
@@ -235,7 +235,7 @@ def _packed(keys: Keys) -> Keys:
     return padded(keys[keys != 0], np.count_nonzero(keys, axis=1))
 
 
-def token_marks(tokens: Sequence[str]) -> Keys:
+def token_conjuncts(tokens: Sequence[str]) -> Keys:
     """What `context_features` needs of each neighbour."""
     letters = Letters([f" {token} " for token in tokens])
     ending = letters.suffix(2)
@@ -243,12 +243,12 @@ def token_marks(tokens: Sequence[str]) -> Keys:
 
 
 def context_features(
-    marks: Keys, neighbours: Keys, before: Index, after: Index, earlier: Index
+    conjuncts: Keys, neighbours: Keys, before: Index, after: Index, earlier: Index
 ) -> Keys:
     """Conjunctions of candidates with the tokens around them, which are rows of `neighbours`."""
     columns = []
     for name, rows in (("before", before), ("after", after)):
         for part in neighbours.take(rows, axis=0).T:
-            columns.append(feature(name, marks, part[:, None]))
-    columns.append(feature("earlier", marks, neighbours[earlier, :1]))
+            columns.append(feature(name, conjuncts, part[:, None]))
+    columns.append(feature("earlier", conjuncts, neighbours[earlier, :1]))
     return side_by_side(columns)

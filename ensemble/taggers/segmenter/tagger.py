@@ -6,30 +6,37 @@ from typing import Any, NamedTuple, Self, get_args
 import numpy as np
 from numpy.typing import NDArray
 
-from ensemble.errors import ConfigError, InputError, unknown_name
+from ensemble.errors import InputError
 from ensemble.knowledge.base import Knowledge
 from ensemble.knowledge.sources import prepare_sources
 from ensemble.learning.keys import Index, Integers, Layout, lengths_of, runs
-from ensemble.learning.scores import FORBIDDEN, UNIT, softmax
-from ensemble.learning.weights import Block, Floats, Loss, Training, fit_ranker
-from ensemble.learning.word_cache import WordMemory
+from ensemble.learning.scores import FORBIDDEN, UNIT, exact_softmax
+from ensemble.learning.weights import (
+    TRAINING_RANGES,
+    Block,
+    Floats,
+    Loss,
+    Training,
+    fit_ranking_table,
+)
+from ensemble.learning.word_cache import WordCache
 from ensemble.members.base import Tagger, TrainingContext
 from ensemble.taggers.segmenter.conventions import Conventions, Tokens, learn_conventions
 from ensemble.taggers.segmenter.examples import Examples, gather
 from ensemble.taggers.segmenter.features import (
-    MARKS,
+    CONJUNCTS,
     FeatureSet,
     SplitKeys,
     Splits,
     context_features,
-    token_marks,
+    token_conjuncts,
 )
 from ensemble.taggers.segmenter.lexicon import learn_lexicon, lexicon_features
 from ensemble.taggers.segmenter.patterns import Forms, Patterns, learn_patterns
 from ensemble.taggers.segmenter.written import as_written, learn_spellings
 from ensemble.text import Sentence
 from ensemble.text.clitics import join_clitics
-from ensemble.text.spelling import plain_words
+from ensemble.text.spelling import SpellingAware, SpellingOption, plain_words
 
 _ALL_FEATURES: tuple[FeatureSet, ...] = get_args(FeatureSet)
 #: The context chooses among this many of a token's splits, of those within reach of the best.
@@ -53,7 +60,7 @@ class _Ranked(NamedTuple):
     probabilities: Floats
 
 
-class Segmenter(Tagger):
+class Segmenter(Tagger, SpellingAware):
     """Tokenises as its corpus does, then ranks each token's possible splits into clitics."""
 
     kind = "segmenter"
@@ -62,6 +69,7 @@ class Segmenter(Tagger):
     keeps_offsets = True
     trainable = True
     learns_from_partial = True
+    option_ranges = TRAINING_RANGES
 
     def __init__(
         self,
@@ -74,6 +82,7 @@ class Segmenter(Tagger):
         dropout: float = 0.2,
         prune: float = 0.02,
         seed: int = 0,
+        spelling: SpellingOption = "auto",
     ) -> None:
         self.knowledge = knowledge
         self.loss = loss
@@ -84,20 +93,18 @@ class Segmenter(Tagger):
         self.dropout = dropout
         self.prune = prune
         self.seed = seed
+        self.spelling = spelling
 
     def prepare(self, context: TrainingContext) -> None:
-        self.knowledge = prepare_sources(self.knowledge, context)
+        self.knowledge = prepare_sources(self.knowledge, context, self.spelling)
 
     def fit(self, sentences: Iterable[Sentence]) -> Self:
-        for name in self.features:
-            if name not in _ALL_FEATURES:
-                raise ConfigError(unknown_name("feature set", name, _ALL_FEATURES))
         gold = [join_clitics(s) for s in sentences if s.weight > 0 and not s.is_raw]
-        examples = gather(gold)
+        examples = gather(gold, self.settle_spelling(gold))
         if not examples.answers:
             raise InputError("the training data has no segments to learn from")
         self.conventions_ = learn_conventions(gold)
-        self.spellings_ = learn_spellings(gold)
+        self.spellings_ = learn_spellings(gold, self.spelling_)
         self.patterns_ = learn_patterns(
             (examples.words[word], forms) for word, forms in examples.answers
         )
@@ -113,7 +120,7 @@ class Segmenter(Tagger):
     def _start(self) -> None:
         self._conventions = Conventions(self.conventions_)
         self._patterns = Patterns(**self.patterns_)
-        self._memory = WordMemory()
+        self._cache = WordCache()
 
     def _learn_ranking(self, examples: Examples) -> None:
         words, rows, parts = examples.words, examples.rows, examples.parts
@@ -142,11 +149,11 @@ class Segmenter(Tagger):
             blocks.append(Block(lexicon_features(keys, self.counts_, self.stem_tags_, held_out)))
         if "context" in self.features:
             around = [examples.layout.shift(rows, offset, 0)[owners] for offset in _NEIGHBOURS]
-            marks = splits.marks()[options]
-            blocks.append(Block(context_features(marks, token_marks(words), *around)))
+            conjuncts = splits.conjuncts()[options]
+            blocks.append(Block(context_features(conjuncts, token_conjuncts(words), *around)))
         groups = np.column_stack([np.cumsum(rivals) - rivals, rivals, choices[tokens]])
         training = Training(self.loss, self.cost, self.epochs, self.prune, self.dropout, self.seed)
-        self.weights_ = fit_ranker(blocks, groups, examples.importance[tokens], training)
+        self.weights_ = fit_ranking_table(blocks, groups, examples.importance[tokens], training)
 
     def predict(self, sentences: Sequence[Sentence]) -> list[Sentence]:
         """Each segment's confidence is the probability of its token's split."""
@@ -169,7 +176,7 @@ class Segmenter(Tagger):
     def _rank(self, sentences: Sequence[Sentence]) -> _Ranked:
         self.require_fitted("weights_")
         tokens = self._conventions.tokens([s.text if s.is_raw else "" for s in sentences])
-        rows, (forms, scores, marks, neighbours) = self._memory.recall(
+        rows, (forms, scores, conjuncts, neighbours) = self._cache.look_up(
             tokens.surfaces, self._shortlist
         )
         doubtful = np.flatnonzero(scores[rows, 1] > FORBIDDEN)
@@ -179,19 +186,19 @@ class Segmenter(Tagger):
             which, places = np.nonzero(totals > FORBIDDEN)
             owners = doubtful[which]
             around = [layout.shift(rows, offset, 0)[owners] for offset in _NEIGHBOURS]
-            keys = context_features(marks[rows[owners], places], neighbours, *around)
+            keys = context_features(conjuncts[rows[owners], places], neighbours, *around)
             totals[which, places] += self.weights_.total(keys)[:, 0]
         probabilities = np.zeros((len(rows), _SHORTLIST), np.float32)
         probabilities[:, 0] = 1
-        probabilities[doubtful] = softmax(totals)
+        probabilities[doubtful] = exact_softmax(totals)
         return _Ranked(tokens, forms.take(rows, axis=0), probabilities)
 
     def _shortlist(self, surfaces: Sequence[str]) -> list[NDArray[Any]]:
-        """Each token's best splits out of context: their segments, scores and marks."""
-        words = plain_words(surfaces)
+        """Each token's best splits out of context: their segments, scores and conjuncts."""
+        words = plain_words(surfaces, self.spelling_)
         forms = np.full((len(words), _SHORTLIST), None, object)
         scores = np.full(forms.shape, FORBIDDEN, np.int32)
-        marks = np.zeros((*forms.shape, MARKS), np.uint64)
+        conjuncts = np.zeros((*forms.shape, CONJUNCTS), np.uint64)
         forms[:, 0] = whole = np.fromiter(zip(surfaces), object, len(words))
         options = list(map(self._patterns.options, words))
         rows = np.flatnonzero(lengths_of(options) > 1)
@@ -199,17 +206,17 @@ class Segmenter(Tagger):
             splits = Splits([options[row] for row in rows.tolist()], self._patterns, self.knowledge)
             kept, ranks, totals = self._best(splits)
             owners = rows[splits.candidates.tokens[kept]]
-            scores[owners, ranks], marks[owners, ranks] = totals, splits.marks()[kept]
+            scores[owners, ranks], conjuncts[owners, ranks] = totals, splits.conjuncts()[kept]
             forms[owners, ranks] = whole[owners]
             cut = (splits.candidates.heads[kept] > 0) | (splits.candidates.tails[kept] > 0)
             segments = list(splits.forms(kept[cut]))
             for at, owner in enumerate(owners[cut].tolist()):
                 if self.keep_marks and surfaces[owner] != words[owner]:
-                    segments[at] = as_written(surfaces[owner], segments[at])
+                    segments[at] = as_written(surfaces[owner], segments[at], self.spelling_)
                 if not self.spellings_.keys().isdisjoint(segments[at]):
                     segments[at] = tuple(self.spellings_.get(form, form) for form in segments[at])
             forms[owners[cut], ranks[cut]] = np.fromiter(segments, object, len(segments))
-        return [forms, scores, marks, token_marks(words)]
+        return [forms, scores, conjuncts, token_conjuncts(words)]
 
     def _best(self, splits: Splits) -> tuple[Index, Index, Integers]:
         """The shortlisted candidates, with their rank among their token's and their score."""

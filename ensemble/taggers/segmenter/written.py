@@ -9,7 +9,7 @@ import regex
 from rapidfuzz.distance import Levenshtein
 
 from ensemble.text import Sentence
-from ensemble.text.spelling import is_decoration, plain
+from ensemble.text.spelling import Spelling, is_decoration, plain
 
 _CLUSTER = regex.compile(r".[\p{M}\p{Cf}]*", regex.DOTALL)
 
@@ -23,7 +23,7 @@ class _Letter(NamedTuple):
     group: range
 
 
-def _letters(surface: str) -> list[_Letter]:
+def _letters(surface: str, spelling: Spelling) -> list[_Letter]:
     clusters: list[str] = []
     leading = ""
     for written in _CLUSTER.findall(surface):
@@ -36,16 +36,18 @@ def _letters(surface: str) -> list[_Letter]:
             leading += written
     letters: list[_Letter] = []
     for written in clusters:
-        group = range(len(letters), len(letters) + len(plain(written)))
+        group = range(len(letters), len(letters) + len(plain(written, spelling)))
         letters += [_Letter(written if at == group.start else "", group) for at in group]
     return letters
 
 
-def as_written(surface: str, forms: Sequence[str]) -> tuple[str, ...]:
+def as_written(
+    surface: str, forms: Sequence[str], spelling: Spelling = "arabic"
+) -> tuple[str, ...]:
     """The segments of a token with its own letters and marks, except where a letter is restored."""
     if len(forms) == 1:
         return (surface,)
-    bare, letters, joined = plain(surface), _letters(surface), "".join(forms)
+    bare, letters, joined = plain(surface, spelling), _letters(surface, spelling), "".join(forms)
     if bare == surface or len(letters) != len(bare):
         return tuple(forms)
     sources: dict[int, int] = {}
@@ -58,28 +60,30 @@ def as_written(surface: str, forms: Sequence[str]) -> tuple[str, ...]:
         kept = {source for letter, source in pairs if source is not None and bare[source] == letter}
         segments.append(
             "".join(
-                letter if source is None else _spell(letter, letters[source], kept)
+                letter if source is None else _spell(letter, letters[source], kept, spelling)
                 for letter, source in pairs
             )
         )
     return tuple(segments)
 
 
-def _spell(letter: str, source: _Letter, kept: set[int]) -> str:
+def _spell(letter: str, source: _Letter, kept: set[int], spelling: Spelling) -> str:
     """A ligature survives only if all of its letters do. A new letter takes the old one's marks."""
     if kept.issuperset(source.group):
         return source.written
-    return letter + "".join(mark for mark in source.written if plain(letter + mark) == letter)
+    marks = (mark for mark in source.written if plain(letter + mark, spelling) == letter)
+    return letter + "".join(marks)
 
 
-def learn_spellings(sentences: Iterable[Sentence]) -> dict[str, str]:
+def learn_spellings(sentences: Iterable[Sentence], spelling: Spelling) -> dict[str, str]:
     """The segments to which a corpus mostly adds marks that their tokens do not have."""
     uses: Counter[str] = Counter()
     marked: Counter[str] = Counter()
     for sentence in sentences:
         for surface, (first, last) in zip(sentence.surfaces, sentence.segment_ranges, strict=True):
             for form in sentence.forms[first:last] if last - first > 1 else ():
-                uses[bare := plain(form)] += 1
+                uses[bare := plain(form, spelling)] += 1
                 if bare != form and not set(form) - set(bare) <= set(surface):
                     marked[form] += 1
-    return {plain(form): form for form in sorted(marked) if 2 * marked[form] > uses[plain(form)]}
+    pairs = ((plain(form, spelling), form) for form in sorted(marked))
+    return {bare: form for bare, form in pairs if 2 * marked[form] > uses[bare]}

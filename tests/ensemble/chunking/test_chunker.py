@@ -74,7 +74,7 @@ def test_the_vote_is_on_whole_chunks():
 def test_misuse():
     with pytest.raises(InputError, match="chunk labels or dependency trees"):
         Chunker().fit([Sentence.from_segments(["a"], ["N"])])
-    with pytest.raises(ConfigError, match="unknown chunk scheme"):
+    with pytest.raises(ConfigError, match="unknown scheme"):
         Chunker("bio").fit(corpus(0, 1))
     with pytest.raises(ModelError, match="not trained"):
         VotingChunker().chunk(corpus(0, 1))

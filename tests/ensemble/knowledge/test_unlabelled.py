@@ -106,19 +106,21 @@ def test_the_cache_follows_content_and_survives_damage(context, tmp_path, monkey
         path.write_bytes(path.read_bytes()[:100])
     assert digest(prepared(Vectors(dimensions=4), again(context))) == first
     context.unlabelled[0].write_text("other words\nother words\n")
-    assert Unlabelled.of(again(context)).corpus.words == ["other", "words"]
+    assert Unlabelled.of(again(context), Counts()).corpus.words == ["other", "words"]
 
 
 def test_a_cache_that_cannot_be_written_costs_a_warning(context, monkeypatch, caplog):
     monkeypatch.setenv("XDG_CACHE_HOME", str(context.unlabelled[0]))
-    assert Unlabelled.of(context).token_counts["once"] == 1
+    assert Unlabelled.of(context, Counts()).token_counts["once"] == 1
     assert "Could not cache" in caplog.text
 
 
 def test_text_is_segmented_as_the_gold_is_but_counted_whole(tmp_path):
     tokens = [(f"و{stem}", ("و", stem)) for stem in ("قال", "نام", "جاء")] + [("زيد", ("زيد",))]
     (tmp_path / "text").write_text("وقال زيد\nوَقالَ زيد وقال\n", encoding="utf-8")
-    text = Unlabelled.of(TrainingContext([Sentence.from_tokens(tokens)] * 5, [tmp_path / "text"]))
+    text = Unlabelled.of(
+        TrainingContext([Sentence.from_tokens(tokens)] * 5, [tmp_path / "text"]), Counts()
+    )
     assert text.corpus.words == ["و", "قال", "زيد"]
     assert text.token_counts == {"وقال": 3, "زيد": 2}
 

@@ -7,7 +7,7 @@ import pytest
 from ensemble.learning import decoding, weights as training, word_cache as memory
 from ensemble.learning.keys import Layout, Letters, feature, number_keys, string_keys
 from ensemble.learning.labeller import Labeller
-from ensemble.learning.scores import log_softmax
+from ensemble.learning.scores import exact_log_softmax
 from ensemble.learning.table import Table, shorten
 from ensemble.learning.weights import Block
 
@@ -67,7 +67,9 @@ def test_viterbi_and_a_wide_beam_are_exact(seed):
         layout, lambda at, b: emissions[at] + transitions[b]
     )
     assert scores.argmax(axis=1).tolist() == labels.tolist()
-    local = best_by_trying_all(layout, lambda at, b: log_softmax(emissions[at] + transitions[b]))
+    local = best_by_trying_all(
+        layout, lambda at, b: exact_log_softmax(emissions[at] + transitions[b])
+    )
     assert decoding.beam(scorer, layout, 1, LABELS, 30)[0].tolist() == local
 
 
@@ -102,16 +104,16 @@ def test_the_rarest_features_go_when_there_are_too_many(monkeypatch):
 
 def test_word_memory_is_bounded_and_survives_a_failure(monkeypatch):
     monkeypatch.setattr(memory, "_MOST_WORDS", 10)
-    remembered, asked = memory.WordMemory(), []
+    remembered, asked = memory.WordCache(), []
 
     def lengths(words):
         asked.extend(words)
         return [np.array([len(word) for word in words])]
 
     with pytest.raises(ZeroDivisionError):
-        remembered.recall(["x"], lambda words: 1 / 0)
+        remembered.look_up(["x"], lambda words: 1 / 0)
     for size in range(2, 60):
-        rows, (column,) = remembered.recall(["x", "x" * size], lengths)
+        rows, (column,) = remembered.look_up(["x", "x" * size], lengths)
         assert column[rows].tolist() == [1, size]
     assert asked.count("x") == 1
     assert len(column) < 30

@@ -13,8 +13,8 @@ from ensemble.knowledge import Vectors
 from ensemble.pipeline.train import train
 from ensemble.storage import digest
 from ensemble.taggers.neural import NeuralTagger
-from ensemble.taggers.neural.network import Batch, Dropout, Network
-from ensemble.taggers.neural.windows import Layout, cut_windows
+from ensemble.taggers.neural.network import Dropout, Minibatch, Network
+from ensemble.taggers.neural.windows import Steps, cut_windows
 from ensemble.taggers.neural.words import PLACES
 
 
@@ -54,8 +54,8 @@ def test_gradients_match_finite_differences(monkeypatch):
     rng = np.random.default_rng(0)
     network = Network.random(rng, 3, 4, [3, 2], 2)
     network = Network.of([array.astype(np.float64) for array in network.arrays()])
-    layout = Layout.of(cut_windows([2, 4, 1], 48))
-    batch = Batch(layout, *(rng.random((7, columns)) for columns in (4, 3, PLACES, 2)))
+    layout = Steps.of(cut_windows([2, 4, 1], 48))
+    batch = Minibatch(layout, *(rng.random((7, columns)) for columns in (4, 3, PLACES, 2)))
     by_sum, by_weight = network.gradients(batch, Dropout(0, rng))
 
     def loss():
@@ -87,7 +87,7 @@ def test_scores_are_bit_identical_in_any_batch_and_with_any_threads():
 
 def test_windows_answer_for_each_segment_once():
     lengths = [0, 1, 48, 49, 1000, 0]
-    layout = Layout.of(cut_windows(lengths, 48))
+    layout = Steps.of(cut_windows(lengths, 48))
     assert sorted(layout.places[layout.core]) == list(range(sum(lengths)))
     assert len(layout.steps) <= 60
 

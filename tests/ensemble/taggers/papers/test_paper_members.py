@@ -173,5 +173,5 @@ def test_bad_options(wrong):
     [("للغة", "ل اللغة", "ل لغة"), ("مما", "من ما", "م ما"), ("وعليه", "و على ه", "و علي ه")],
 )
 def test_restored_forms_are_laid_over_the_letters(word, forms, pieces):
-    (cut,) = cuts_of(Sentence.from_tokens([(word, forms.split())]))
+    (cut,) = cuts_of(Sentence.from_tokens([(word, forms.split())]), "arabic")
     assert cut.pieces == tuple(pieces.split())
