@@ -9,7 +9,7 @@ import pandas as pd
 
 from ensemble.comparison.members import ComparedMembers
 from ensemble.comparison.subsets import UNTESTED, Subsets
-from ensemble.evaluation import systems
+from ensemble.evaluation import systems as across
 from ensemble.evaluation.breakdown import UNMATCHED, UNTAGGED
 from ensemble.evaluation.result import Evaluation
 
@@ -45,7 +45,7 @@ def scores(systems: Results, members: Results, kind: str) -> pd.DataFrame:
         best = best_member(members, rules)
         for name, result in results.items():
             is_best = systems is members and (name, rules) == best[:2]
-            test = UNTESTED if is_best else systems.paired_test(result, best.result)
+            test = UNTESTED if is_best else across.paired_test(result, best.result)
             figures = result.words.f1, result.tags.f1, *result.interval()
             rows.append((rules, name, *figures, best.label, *test))
     columns = "word_f1", "tag_f1", "low", "high", "baseline", "gain", "gain_low", "gain_high"
@@ -61,15 +61,15 @@ def _by_rules(
 
 
 def pairwise(members: Results) -> pd.DataFrame:
-    return _by_rules(members, systems.pairwise_agreement)
+    return _by_rules(members, across.pairwise_agreement)
 
 
 def k_of_n(members: Results) -> pd.DataFrame:
-    return _by_rules(members, systems.k_of_n_agreement)
+    return _by_rules(members, across.k_of_n_agreement)
 
 
 def oracles(members: Results) -> pd.DataFrame:
-    accuracies = [systems.oracle(each) for each in members.values()]
+    accuracies = [across.oracle(each) for each in members.values()]
     return pd.DataFrame({"accuracy": accuracies}, pd.Index(list(members), name="rules"))
 
 
@@ -77,7 +77,7 @@ def complementarities(members: Results) -> pd.DataFrame:
     rows = [
         (rules, first, second, matrix.at[first, second])
         for rules, each in members.items()
-        for matrix in [systems.complementarity(each)]
+        for matrix in [across.complementarity(each)]
         for first, second in permutations(each, 2)
     ]
     index = ["rules", "first", "second"]
