@@ -32,7 +32,7 @@ DEFAULT_MODEL = "FacebookAI/xlm-roberta-base"
 #: Part of each checkpoint's name. Raise it when a change to training changes the weights.
 _RECIPE = 1
 #: The default passes over a corpus of at least so many segments.
-_EPOCHS = ((100_000, 2), (25_000, 4), (0, 6))
+_EPOCHS = ((100_000, 2), (25_000, 3), (5_000, 5), (0, 10))
 #: A deeper encoder loses its last third, which serves its pretraining task more than tagging.
 _FEWEST_LAYERS = 6
 
@@ -52,7 +52,7 @@ class EncoderTagger(PretrainedAdapter):
     layers : int, optional
         How many of the encoder's layers to keep. By default two thirds, and at least 6.
     epochs : int, optional
-        Passes over the data. By default 6, or 4 from 25,000 segments, or 2 from 100,000.
+        Passes over the data. By default 10; 5 from 5,000 segments, 3 from 25,000, 2 from 100,000.
     learning_rate : float, default 0.0001
         The peak rate of the pretrained layers.
     copy_base : bool, default True

@@ -24,6 +24,7 @@ from ensemble.cli.reading import Reading
 from ensemble.cli.selecting import Selecting, SplitSentences
 from ensemble.cli.tables import print_json, print_table
 from ensemble.cli.tag import split_lines
+from ensemble.cli.train import Encoder, configured
 from ensemble.cli.tweet_options import TweetOptions
 
 logger = logging.getLogger(__name__)
@@ -46,6 +47,7 @@ def command(
     model: Model = None,
     preset: Preset = None,
     config: Config = None,
+    encoder: Encoder = None,
     student: Annotated[
         str, typer.Option(metavar="PRESET|FILE", help="The student's preset or TOML file.")
     ] = "fast",
@@ -97,6 +99,10 @@ def command(
     """
     if model and (preset or config):
         raise typer.BadParameter("the teachers are -m MODEL, --preset NAME or -c CONFIG, not two")
+    if encoder is not None and not (preset or config):
+        raise typer.BadParameter(
+            "--encoder joins teachers that are trained here: add --preset or -c"
+        )
     selecting.selection()
     from ensemble.agreement.bootstrap import bootstrap
     from ensemble.formats import write
@@ -109,7 +115,7 @@ def command(
     is_file = student.endswith(".toml") or Path(student).is_file()
     pupil = common.configured(None, Path(student)) if is_file else common.configured(student, None)
     if preset or config:
-        teachers = common.configured(preset, config)
+        teachers = configured(preset, config, encoder)
     else:
         teachers = common.opened_model(model, allow_external)
     teachers, pupil = (tweeting.wrap(each, allow_external) for each in (teachers, pupil))

@@ -2,7 +2,7 @@
 
 import logging
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -10,7 +10,29 @@ from ensemble.cli import common
 from ensemble.cli.options import Config, Jobs, NoCache, Preset, Unlabelled, with_option_groups
 from ensemble.cli.reading import Reading
 
+if TYPE_CHECKING:
+    from ensemble.members.base import Tagger
+
 logger = logging.getLogger(__name__)
+
+Encoder = Annotated[
+    str | None,
+    typer.Option(
+        metavar="NAME",
+        help="Add a member that fine-tunes this Hugging Face encoder, given by name or folder.",
+    ),
+]
+
+
+def configured(preset: str | None, config: Path | None, encoder: str | None) -> "Tagger":
+    """The untrained tagger of --preset or --config, with the member of --encoder."""
+    tagger = common.configured(preset, config)
+    if encoder is None:
+        return tagger
+    from ensemble.pipeline.configuration import with_encoder
+
+    with common.as_bad_usage():
+        return with_encoder(tagger, encoder)
 
 
 @with_option_groups
@@ -22,6 +44,7 @@ def command(
     reading: Reading,
     preset: Preset = None,
     config: Config = None,
+    encoder: Encoder = None,
     dev: Annotated[
         list[Path] | None,
         typer.Option(
@@ -49,16 +72,19 @@ def command(
     Examples:
       ensemble train train.conllu --preset fast -o news.ensemble
       ensemble train train.conllu -c members.toml --dev dev.conllu --jobs 2 -o news.ensemble
+      ensemble train train.conllu --preset generic --encoder FacebookAI/xlm-roberta-base \\
+          --dev dev.conllu -o best.ensemble
     """
-    tagger = common.configured(preset, config)
-    from ensemble.pipeline.ensemble import Ensemble
+    tagger = configured(preset, config, encoder)
+    from ensemble.members.wrappers import rewrapped
+    from ensemble.pipeline.ensemble import ensemble_in
     from ensemble.pipeline.train import train
 
     if strategy:
-        if not isinstance(tagger, Ensemble):
+        if (inner := ensemble_in(tagger)) is None:
             raise typer.BadParameter("--strategy needs a configuration with members")
         with common.as_bad_usage():
-            tagger = tagger.with_options(strategy=strategy)
+            tagger = rewrapped(tagger, inner.with_options(strategy=strategy))
     if str(output) == "-":
         raise typer.BadParameter("a model goes to a file, not to stdout")
     common.check_stdin(*gold, *dev or (), *agreed or ())

@@ -3,6 +3,7 @@
 import os
 import re
 import tomllib
+from collections.abc import Mapping
 from itertools import takewhile
 from os import PathLike
 from pathlib import Path
@@ -11,14 +12,18 @@ from typing import Any, Literal, cast
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from ensemble.combiners.correction import Correction
+from ensemble.combiners.strategies.names import AUTO
 from ensemble.core.registry import build
 from ensemble.errors import ConfigError, unknown_name
 from ensemble.formats.lines import open_lines
 from ensemble.members.base import Tagger, load
-from ensemble.members.wrappers import Frozen
+from ensemble.members.wrappers import Frozen, Wrapper
+from ensemble.pipeline.ensemble import Ensemble
 from ensemble.tagsets import tagset_names
 
 _PRESETS = Path(__file__).parent.with_name("presets")
+#: The kind of the member that `with_encoder` adds, and its name.
+_ENCODER = "encoder"
 
 
 class _Member(BaseModel):
@@ -90,6 +95,51 @@ def load_config(path: str | PathLike[str]) -> Tagger:
         return _tagger(_table(path), Path(path).absolute().parent)
     except ConfigError as error:
         raise ConfigError(f"{path}: {error}") from None
+
+
+def with_encoder(tagger: Tagger, model: str | PathLike[str], **options: Any) -> Tagger:
+    """An untrained tagger like this one, with a member that fine-tunes a pretrained encoder.
+
+    The member is named "encoder". If there is one already, it keeps its other options. A tagger
+    that had one voter gets the strategy "auto". Training needs the extra `transformers`.
+
+    Parameters
+    ----------
+    tagger
+        An ensemble, a wrapper round one, or a single tagger. It is not changed.
+    model
+        The encoder's name on the Hugging Face hub, or its folder.
+    **options
+        Other options of `ensemble_adapters.EncoderTagger`, such as `layers` and `epochs`.
+
+    Examples
+    --------
+    >>> with_encoder(preset("fast"), "FacebookAI/xlm-roberta-base", layers=6)
+    <Ensemble of segmenter, tagger, encoder: auto>
+    """
+    if isinstance(tagger, Wrapper) and not isinstance(tagger, Frozen):
+        return tagger.with_options(tagger=with_encoder(tagger.tagger, model, **options))
+    options |= {"model": os.fspath(model), "folder": None}
+    if tagger.kind == _ENCODER:
+        return tagger.with_options(**options)
+    encoder = cast(Tagger, build({"kind": _ENCODER, **options}))
+    if not isinstance(tagger, Ensemble):
+        return Ensemble({tagger.kind or "tagger": tagger, _ENCODER: encoder}, rules=False)
+    members = dict(tagger.members)
+    if _ENCODER in members:
+        if members[_ENCODER].kind != _ENCODER:
+            raise ConfigError(f"a member of another kind is named {_ENCODER!r}: rename it")
+        members[_ENCODER] = members[_ENCODER].with_options(**options)
+        return tagger.with_options(members=members)
+    rules = tagger.rules
+    if not isinstance(rules, Mapping):
+        rules = dict.fromkeys(members, rules)
+    voters = sum(member.gives_tags for member in members.values())
+    return tagger.with_options(
+        members=members | {_ENCODER: encoder},
+        rules={**rules, _ENCODER: False},
+        strategy=tagger.strategy if voters > 1 else AUTO,
+    )
 
 
 def _table(path: str | PathLike[str]) -> dict[str, Any]:

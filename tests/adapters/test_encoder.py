@@ -7,11 +7,15 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from typer.testing import CliRunner
 
 import ensemble
 from ensemble import Sentence, check_tagger
+from ensemble.cli.main import build_app
 from ensemble.core.progress import reporting_to
 from ensemble.errors import ConfigError, InputError, ModelError, UnavailableError
+from ensemble.pipeline.configuration import with_encoder
+from ensemble.taggers import LinearTagger
 from ensemble_adapters.encoder import EncoderTagger
 from ensemble_adapters.encoders.pretrained import Pretrained
 from ensemble_adapters.encoders.subwords import Subwords
@@ -288,3 +292,41 @@ def test_a_classifier_needs_a_trained_head_and_consent(base, classifier, tmp_pat
     TokenClassifierTagger(classifier).save(tmp_path / "model")
     with pytest.raises(ModelError, match="allow-external"):
         ensemble.load(tmp_path / "model")
+
+
+def run(*arguments):
+    """The command line in this process, which has imported torch already."""
+    result = CliRunner().invoke(build_app(), list(map(str, arguments)))
+    assert result.exit_code == 0, (result.output, result.exception)
+    return result.stdout
+
+
+def test_an_encoder_joins_any_tagger():
+    fast = with_encoder(ensemble.preset("fast"), "a/b", epochs=1)
+    assert (fast.strategy, fast.cross_fit, fast.members["encoder"].epochs) == ("auto", False, 1)
+    again = with_encoder(fast, "c/d").members["encoder"]
+    assert (again.model, again.epochs) == ("c/d", 1)
+    assert with_encoder(ensemble.preset("arabic"), "a/b").strategy == "robust-stacking"
+    tweets = with_encoder(ensemble.preset("arabic-tweets"), "a/b")
+    assert "encoder" in tweets.tagger.members
+    assert not tweets.cross_fit
+    assert list(with_encoder(LinearTagger(), "a/b").members) == ["linear", "encoder"]
+    with pytest.raises(ConfigError, match="rename it"):
+        with_encoder(ensemble.Ensemble({"encoder": LinearTagger()}), "a/b")
+
+
+def test_the_commands_train_it_once(base, examples, tmp_path):
+    gold, model = examples / "gold.conllu", tmp_path / "model"
+    (tmp_path / "members.toml").write_text(
+        'strategy = "majority"\nrules = false\nmembers.count.kind = "most-frequent"\n'
+        'members.encoder = { kind = "encoder", epochs = 1 }\n'
+    )
+    options = ("-c", tmp_path / "members.toml", "--encoder", base)
+    run("train", gold, *options, "-o", model)
+    assert len(list((tmp_path / "cache").rglob("*.safetensors"))) == 1
+    votes = ensemble.load(model).tag("قرأ الولد كتابه").votes
+    assert list(votes) == ["count", "encoder"]
+    assert all(votes["encoder"])
+    text = ("--input", examples / "text.txt", "--min-agree", 1, "--steps", 1)
+    run("bootstrap", gold, *options, *text, "--student", "fast", "-o", model)
+    assert "encoder" not in ensemble.load(model).members

@@ -25,7 +25,7 @@ _SECONDS_BETWEEN_CHECKPOINTS = 120.0
 _NEW_WEIGHTS_FACTOR = 10
 _WARM_UP = 0.06
 #: Subwords in a batch. A small corpus gets small batches, so that it still has enough updates.
-_BATCH_RANGE = (128, 512)
+_BATCH_RANGE = (256, 512)
 _UPDATES_IN_EPOCH = 100
 #: Users may give segments without their tokens, so the network must manage without them too.
 _UPDATES_TO_ONE_WITHOUT_TOKENS = 5
