@@ -6,7 +6,6 @@ python benchmarks/arabic.py further        with the Stanford output and a Stanza
 python benchmarks/arabic.py generic [dev]  the preset `generic`, with no unlabelled text
 """
 
-import copy
 import os
 import subprocess
 import sys
@@ -70,12 +69,6 @@ def generic(part="test"):
     score(part, ensemble.train(ensemble.preset("generic"), padt("train")))
 
 
-def frozen(member, **changes):
-    member = copy.copy(member)
-    vars(member).update(trainable=False, **changes)
-    return member
-
-
 def further():
     """Every member has learned from padt/train, so the combiner learns from padt/dev."""
     from adapters import peer
@@ -83,11 +76,12 @@ def further():
     paths = [DATA / f"outputs/stanford-padt/{part}.txt" for part in ("train", "dev", "test")]
     stanford = {"file": FileTagger(paths, tagset="stanford")}
     arabic, gold = ensemble.load(MODEL), padt("test")
-    members = {name: frozen(member) for name, member in arabic.members_.items()}
-    members["stanford"] = ensemble.Ensemble(stanford, "best").fit(padt("train"))
-    members["stanford"] = frozen(members["stanford"], takes_text=False)
-    members["stanza"] = frozen(ensemble.load(peer("stanza")), takes_text=False)
-    model = ensemble.Ensemble(members, rules=False).fit(padt("dev"))
+    members = {name: ensemble.Frozen(member) for name, member in arabic.members_.items()}
+    members["stanford"] = ensemble.Frozen(ensemble.Ensemble(stanford, "best").fit(padt("train")))
+    members["stanza"] = ensemble.Frozen(ensemble.load(peer("stanza")))
+    members["stanford"].takes_text = members["stanza"].takes_text = False
+    model = ensemble.Ensemble(members, rules=False, dev_only=list(members))
+    model.fit(padt("train"), dev=padt("dev"))
     given = [each.untagged() for each in gold]
     whole = report(f"Gold segments, {model.strategy_}", gold, list(model.tag_all(given)))
     print("Against `arabic`:", paired_test(whole, ensemble.evaluate(gold, arabic.tag_all(given))))

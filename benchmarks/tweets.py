@@ -80,13 +80,12 @@ HEADER = [
 def cross_validate():
     results, rows = [], []
     for fold in FOLDS:
-        path = WORK / f"arabic-tweets-{fold}.ensemble"
-        if not path.exists():
-            with cpu_timer() as timer:
-                gold = folds(other for other in FOLDS if other != fold)
-                train(preset("arabic-tweets"), gold, unlabelled=UNLABELLED).save(path)
-            print(f"fold {fold}: {timer.seconds:.0f} CPU s to train", flush=True)
-        results += (triples := tagged(ensemble.load(path), folds([fold])))
+        with cpu_timer() as timer:
+            gold = folds(other for other in FOLDS if other != fold)
+            model = train(preset("arabic-tweets"), gold, unlabelled=UNLABELLED)
+        print(f"fold {fold}: {timer.seconds:.0f} CPU s to train", flush=True)
+        model.save(WORK / f"arabic-tweets-{fold}.ensemble")
+        results += (triples := tagged(model, folds([fold])))
         rows.append(row(f"Fold {fold}", triples))
     for name in sorted({dialect(gold) for gold, _, _ in results}):
         rows.append(row(name, [each for each in results if dialect(each[0]) == name]))
