@@ -6,12 +6,15 @@ from functools import lru_cache
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
+import regex
+
 from ensemble.alignment.matching import Fit, Piece, Word
 from ensemble.alignment.skeleton import fold, fold_segment, letters, unescape
 from ensemble.text import Sentence
 from ensemble.text.spelling import from_buckwalter, is_arabic, plain
 
 _MOST_CLITICS = 6
+_JOINS_CLITICS = regex.compile(r"[\p{Arabic}\p{Hebrew}\p{Syriac}\p{Ethiopic}]")
 
 
 class Placed(NamedTuple):
@@ -28,7 +31,8 @@ class Placed(NamedTuple):
     @property
     def ends_sentence(self) -> bool:
         sentence, index = self.sources[-1]
-        return index == len(sentence.forms) - 1
+        own = sentence.sentence_ends
+        return index == len(sentence.forms) - 1 and (own is None or sentence.ends[-1] in own)
 
     def shifted(self, by: int) -> "Placed":
         return self._replace(start=self.start + by, end=self.end + by)
@@ -58,6 +62,9 @@ def place(
 def _are_clitics(pieces: Sequence[Piece], words: Sequence[Word]) -> bool:
     """Whether the member set apart what is one word in the source, having no way to join it."""
     if len(pieces) > 1 or len(words) > _MOST_CLITICS or not pieces[0].spellings[1].isalpha():
+        return False
+    # CoNLL-U has a way, and in other scripts such words are tokens of their own.
+    if words[0].sentence.rows is not None or not _JOINS_CLITICS.match(pieces[0].spellings[1]):
         return False
     return all(
         left.sentence is right.sentence
@@ -152,6 +159,7 @@ def assemble(reference: Sentence, tokens: Sequence[Placed]) -> Sentence:
             ),
             comments=reference.comments,
             origin=sources[0][0].origin if sources else reference.origin,
+            sentence_ends=tuple(token.end for token in tokens if token.ends_sentence),
         ).annotated_from(sources)
     )
 

@@ -150,7 +150,9 @@ class OutputIndex:
         for number, group in groupby(tokens, lambda token: bisect_left(self.firsts, token + 1) - 1):
             source, inside = self.sentences[number], [at - self.firsts[number] for at in group]
             if len(inside) < len(source.starts):
-                source = assemble(source, as_placed(source)[inside[0] : inside[-1] + 1])
+                part = assemble(source, as_placed(source)[inside[0] : inside[-1] + 1])
+                # Having rows tells that its format could have joined clitics.
+                source = part.changed(rows=source.rows and ())
             parts.append(source)
         try:
             return next(align_units([sentence], parts, "the output")).sentence

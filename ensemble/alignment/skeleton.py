@@ -27,14 +27,20 @@ _PUNCTUATION = str.maketrans(
 )
 _CLITIC_MARKERS = "+#-_"
 
+_UNSPACED = r"\p{Han}\p{Hiragana}\p{Katakana}\p{Thai}\p{Lao}\p{Khmer}\p{Myanmar}"
+#: A character of a script that is written without spaces between words.
+UNSPACED = regex.compile(f"[{_UNSPACED}]")
+
 #: The smallest stretches of source text that are matched: escapes, words, numbers and symbols.
 #: Scripts that are written without spaces go by the character. Marks and invisible characters
 #: belong to what they touch, as in the tokeniser.
 PIECE = regex.compile(
     r"[\p{Mn}\p{Cf}]*(?:"
     + _ESCAPE.pattern
-    + r"|[\p{Han}\p{Hiragana}\p{Katakana}\p{Thai}\p{Lao}\p{Khmer}\p{Myanmar}]"
-    + r"|\p{L}[\p{L}\p{M}\p{Cf}]*|\p{N}+|\S)[\p{M}\p{Cf}]*"
+    + f"|[{_UNSPACED}]"
+    + rf"|\p{{L}}[[\p{{L}}\p{{M}}\p{{Cf}}]--[{_UNSPACED}]]*"
+    + r"|\p{N}+|\S)[\p{M}\p{Cf}]*",
+    regex.VERSION1,
 )
 
 

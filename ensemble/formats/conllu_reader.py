@@ -3,6 +3,8 @@
 import logging
 import re
 from collections.abc import Iterator, Sequence
+from itertools import accumulate
+from typing import Any
 
 from ensemble.core import limits
 from ensemble.formats import misc
@@ -17,12 +19,13 @@ from ensemble.formats.conllu_rows import (
     WIDTH,
     XPOS,
     RowError,
+    Table,
     parse_rows,
 )
 from ensemble.formats.layout import check_length, lay_out, text_in
 from ensemble.formats.lines import Lines
 from ensemble.formats.options import Options
-from ensemble.text import Sentence
+from ensemble.text.sentence import BLANK, Sentence
 
 logger = logging.getLogger(__name__)
 
@@ -94,7 +97,8 @@ def _blocks(lines: Lines) -> Iterator[tuple[list[str], list[str], int, int]]:
         else:
             first_row = first_row if rows else number
             rows.append(line)
-        check_length(max(len(comments), len(rows) // 2), lines.origin(start))
+        if len(comments) > limits.MAX_SENTENCE_SEGMENTS or len(rows) > most_rows:
+            check_length(max(len(comments), len(rows) // 2), lines.origin(start))
     if rows or has_text:
         yield comments, rows, start, first_row
 
@@ -129,29 +133,48 @@ def _sentence(
         raise lines.error("the sentence has empty nodes but no words", first_row)
     joined = misc.no_space_after(table.token_miscs)
     text, (starts, ends) = lay_out(table.surfaces, joined, comments)
-    miscs = table.column(MISC)
-    chunks = misc.values(miscs, "Chunk")
+    fields = _from_misc(table, joined[-1])
     chosen, other = table.tags(UPOS), table.tags(XPOS)
     if tags == "xpos":
         chosen, other = other, chosen
     elif tags == "chunk":
         other = chosen if any(chosen) else other
-        chosen, chunks = chunks or (None,) * len(miscs), None
-    return Sentence(
-        text,
-        starts,
-        ends,
-        table.sizes,
-        tuple(table.column(FORM)),
-        chosen,
-        other if any(other) else None,
-        chunks,
-        misc.as_confidences(misc.values(miscs, "Confidence")),
-        comments=tuple(comments),
-        rows=tuple(rows),
-        origin=origin,
+        chosen = fields.pop("chunks", None) or (None,) * len(chosen)
+    return BLANK.changed(
+        text=text,
+        starts=starts,
+        ends=ends,
+        sizes=table.sizes,
+        forms=tuple(table.column(FORM)),
+        tags=chosen,
+        own_tags=other if any(other) else None,
         features=table.layer(FEATS),
         lemmas=table.layer(LEMMA),
         heads=table.layer(HEAD),
         relations=table.layer(DEPREL),
+        comments=tuple(comments),
+        rows=tuple(rows),
+        origin=origin,
+        **fields,
     )
+
+
+def _from_misc(table: Table, runs_on: bool) -> dict[str, Any]:
+    """The fields that MISC fills. `runs_on` says that no space follows the last token."""
+    cells = table.column(MISC)
+    if not runs_on and misc.ONLY_SPACING.issuperset(cells + table.token_miscs):
+        return {}
+    of_words = list(misc.others(cells) or [None] * len(cells))
+    of_tokens: list[str | None] = [None] * len(cells)
+    if len(cells) > len(table.sizes) and (others := misc.others(table.token_miscs)):
+        for size, stop, other in zip(table.sizes, accumulate(table.sizes), others, strict=True):
+            of_tokens[stop - size] = other if size > 1 else None
+    if runs_on:  # The offsets cannot tell of this one.
+        column, last = of_words if table.sizes[-1] == 1 else of_tokens, -table.sizes[-1]
+        column[last] = "|".join(filter(None, [column[last], misc.NO_SPACE]))
+    return {
+        "chunks": misc.values(cells, "Chunk"),
+        "confidences": misc.as_confidences(misc.values(cells, "Confidence")),
+        "misc": tuple(of_words) if any(of_words) else None,
+        "token_misc": tuple(of_tokens) if any(of_tokens) else None,
+    }

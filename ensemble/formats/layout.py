@@ -30,7 +30,7 @@ def check_length(segments: int, origin: Origin) -> None:
 
 def text_in(comment: str) -> str | None:
     """The text of a `# text = ...` comment."""
-    match = _TEXT_COMMENT.match(comment)
+    match = "text" in comment and _TEXT_COMMENT.match(comment)
     return comment[match.end() :].strip() if match else None
 
 

@@ -2,12 +2,25 @@
 
 import re
 from collections.abc import Collection, Mapping, Sequence
+from functools import lru_cache
 
 from ensemble.text import Sentence
 
 NO_SPACE = "SpaceAfter=No"
+ONLY_SPACING = frozenset({"_", "", NO_SPACE})
+#: The attribute that holds the confidence in each further layer.
+LAYER_CONFIDENCES = {
+    "xpos": "XposConfidence",
+    "features": "FeatsConfidence",
+    "lemma": "LemmaConfidence",
+    "head": "HeadConfidence",
+    "relation": "DeprelConfidence",
+}
 #: Attributes that describe one run's tags, and go stale with them.
-RUN_ATTRIBUTES = ("Confidence", "Votes", "Explanation")
+RUN_ATTRIBUTES = ("Confidence", "Votes", "Explanation", *LAYER_CONFIDENCES.values())
+_HELD_ELSEWHERE = frozenset({*RUN_ATTRIBUTES, "Chunk"})
+#: A further layer's confidence is written only below this, or it would double the file.
+_SURE = 0.95
 
 # The escapes that UD defines for SpacesAfter, and code points for other kinds of space.
 _ESCAPES = {"\\": r"\\", "|": r"\p", " ": r"\s", "\t": r"\t", "\n": r"\n", "\r": r"\r"}
@@ -38,6 +51,8 @@ def values(cells: Sequence[str], name: str) -> tuple[str | None, ...] | None:
 
 
 def no_space_after(cells: Sequence[str]) -> list[bool]:
+    if cells.count("_") == len(cells):
+        return [False] * len(cells)
     return [NO_SPACE in cell and NO_SPACE in cell.split("|") for cell in cells]
 
 
@@ -55,6 +70,17 @@ def without(cell: str, names: Collection[str]) -> list[str]:
     if cell in ("_", ""):
         return []
     return [item for item in cell.split("|") if item.partition("=")[0] not in names]
+
+
+@lru_cache(maxsize=1 << 12)
+def _other(cell: str) -> str | None:
+    return "|".join(item for item in without(cell, _HELD_ELSEWHERE) if item != NO_SPACE) or None
+
+
+def others(cells: Sequence[str]) -> tuple[str | None, ...] | None:
+    """What each cell has besides spacing and our own attributes, or None if none has more."""
+    found = tuple(map(_other, cells))
+    return found if any(found) else None
 
 
 def votes_text(votes: Mapping[str, Sequence[str | None]], index: int) -> str:
@@ -87,6 +113,10 @@ def run_attributes(sentence: Sentence) -> list[list[str]]:
     columns = []
     if sentence.confidences:
         columns.append(_confidence_attributes(sentence.confidences))
+    for layer, chances in (sentence.layer_confidences or {}).items():
+        if min(chances, default=1) < _SURE:
+            name = LAYER_CONFIDENCES[layer]
+            columns.append([f"{name}={each:.2f}" if each < _SURE else "" for each in chances])
     if sentence.explanations:
         if votes := sentence.votes:
             indices = range(len(sentence.forms))

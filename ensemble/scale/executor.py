@@ -3,11 +3,11 @@
 import logging
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
-from contextlib import closing
+from contextlib import closing, nullcontext
 from typing import Protocol, TypeVar
 
 from ensemble.errors import ConfigError, EnsembleError
-from ensemble.scale.transport import Outcome, Work, packed
+from ensemble.scale.transport import Outcome, Work, packed, packed_for_this_machine
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -34,7 +34,8 @@ def ordered_map(
         yield from map(work, items)
         return
     said: set[str] = set()
-    with closing(_pool(packed(work), jobs, scheduler)) as pool:
+    packing = nullcontext(packed(work)) if scheduler else packed_for_this_machine(work)
+    with packing as package, closing(_pool(package, jobs, scheduler)) as pool:
         for result, notes, error in _outcomes(pool, items):
             for name, level, message in notes:
                 # Each worker meets a fault first at a place of its own.

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from itertools import accumulate, chain, islice, pairwise
 from os import PathLike
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -25,6 +25,10 @@ LAYERS = {
     "relation": "relations",
     "chunk": "chunks",
 }
+
+#: All the fields that have a value for each segment, and go wherever the segment goes.
+CARRIED = (*LAYERS.values(), "misc", "token_misc")
+_ABOUT_DECISIONS = ("votes", "explanations", "uncorrected_tags", "layer_confidences", "layer_votes")
 
 Column = tuple[Any, ...]
 #: A segment, as its sentence and its index there. None stands for a segment with no annotation.
@@ -138,7 +142,7 @@ class Token(NamedTuple):
     segments: tuple[Segment, ...]
 
 
-@dataclass(frozen=True, slots=True, repr=False)
+@dataclass(frozen=True, repr=False)
 class Sentence:
     """A text with its tokens and their segments. `Sentence(text)` alone is raw text.
 
@@ -163,6 +167,12 @@ class Sentence:
         For each segment, the number of its head, counting from 1. The root has 0.
     confidences, votes, explanations, scores
         What a tagger says about its tags.
+    layer_confidences, layer_votes
+        By layer, what an ensemble says about its further layers. A relation's confidence is that
+        of head and relation together.
+    misc, token_misc
+        The attributes of CoNLL-U's MISC that nothing else here holds: each segment's, and at the
+        first segment of a multiword token, that token's.
     weight
         How much the sentence counts in training.
 
@@ -204,6 +214,13 @@ class Sentence:
     relations: tuple[str | None, ...] | None = field(default=None, compare=False)
     #: Inside an ensemble, a member's tags before its rules.
     uncorrected_tags: tuple[str | None, ...] | None = field(default=None, compare=False)
+    misc: tuple[str | None, ...] | None = field(default=None, compare=False)
+    token_misc: tuple[str | None, ...] | None = field(default=None, compare=False)
+    layer_confidences: Mapping[str, Sequence[float]] | None = field(default=None, compare=False)
+    #: For each layer and each member that gives it, the member's values.
+    layer_votes: Mapping[str, Mapping[str, Column]] | None = field(default=None, compare=False)
+    #: After alignment, the offsets at which the member ended its own sentences. None if it is one.
+    sentence_ends: tuple[int, ...] | None = field(default=None, compare=False)
 
     def __post_init__(self) -> None:
         if not isinstance(self.text, str):
@@ -255,6 +272,12 @@ class Sentence:
             (None,) * len(forms) if tags is None else tuple(tags),
         )
 
+    def changed(self, **fields: Any) -> Sentence:
+        """`dataclasses.replace` without its checks, and ten times as fast."""
+        twin = object.__new__(Sentence)
+        object.__setattr__(twin, "__dict__", self.__dict__ | fields)
+        return twin
+
     @property
     def is_raw(self) -> bool:
         """Whether the text has not been split yet."""
@@ -303,7 +326,11 @@ class Sentence:
 
     def layer(self, name: str) -> Column | None:
         """One value of a layer for each segment, or None if the sentence lacks that layer."""
-        column: Column | None = getattr(self, _field_of(name))
+        return self.column(_field_of(name))
+
+    def column(self, attribute: str) -> Column | None:
+        """As `layer`, by the name of the field."""
+        column: Column | None = getattr(self, attribute)
         return column if column and len(column) == len(self.forms) else None
 
     @property
@@ -321,7 +348,7 @@ class Sentence:
             changes[_field_of(name)] = column
         if changes.get("tags", ()) is None:
             changes["tags"] = (None,) * len(self.forms)
-        return replace(self, **changes)
+        return self.changed(**changes)
 
     def annotated_from(self, sources: Sequence[Source]) -> Sentence:
         """These segments, each with all the layers, confidences and scores of its source.
@@ -332,13 +359,13 @@ class Sentence:
         if len(sources) != len(self.forms):
             raise self.error(f"{len(self.forms)} segments but {len(sources)} sources")
         owners = {id(source[0]): source[0] for source in sources if source}
-        changes: dict[str, Any] = dict.fromkeys(LAYERS.values())
+        changes: dict[str, Any] = dict.fromkeys((*CARRIED, *_ABOUT_DECISIONS))
         changes["tags"] = (None,) * len(sources)
-        for name, attribute in LAYERS.items():
-            columns = {key: owner.layer(name) for key, owner in owners.items()}
+        for attribute in CARRIED:
+            columns = {key: owner.column(attribute) for key, owner in owners.items()}
             if any(columns.values()):
                 values = _gathered(sources, columns, None)
-                if name == "head":
+                if attribute == "heads":
                     values = _renumbered(values, sources)
                 if values.count(None) < len(values):
                     changes[attribute] = values
@@ -346,7 +373,7 @@ class Sentence:
         complete = bool(owners) and all(confidences.values())
         changes["confidences"] = _gathered(sources, confidences, 0.0) if complete else None
         changes["scores"] = _gathered_scores(sources, owners.values())
-        return replace(self, votes=None, explanations=None, uncorrected_tags=None, **changes)
+        return self.changed(**changes)
 
     @property
     def native_tags(self) -> tuple[str | None, ...] | None:
@@ -400,7 +427,7 @@ class Sentence:
 
     def weighted(self, weight: float) -> Sentence:
         """The same sentence, counting `weight` times in training."""
-        return replace(self, weight=weight)
+        return self.changed(weight=weight)
 
     def error(self, cause: str, kind: type[InputError] = InputError) -> InputError:
         """An error that names this sentence's file and line, or else quotes its start."""
@@ -413,6 +440,11 @@ class Sentence:
         """The sentence as a message names it."""
         quote = f"the sentence {self.text[:40]!r}"
         return f"{quote} ({self.origin.source}, line {self.origin.line})" if self.origin else quote
+
+
+#: What `changed` builds on where sentences are made by the million. The class has the defaults.
+BLANK = object.__new__(Sentence)
+vars(BLANK)["text"] = ""
 
 
 def _field_of(layer: str) -> str:
