@@ -16,7 +16,7 @@ from ensemble.errors import ConfigError, UnavailableError
 from ensemble.members.base import TrainingContext
 from ensemble.members.cache import default_folder
 from ensemble.members.runner import NO_CACHE
-from ensemble.taggers.neural.examples import Examples, with_scores
+from ensemble.taggers.neural.examples import TrainingSet, with_scores
 from ensemble.taggers.neural.words import places_in_tokens
 from ensemble.text import Sentence
 from ensemble_adapters.base import FilePath
@@ -123,15 +123,15 @@ class EncoderTagger(PretrainedAdapter):
         self._require_usable()
         from ensemble_adapters.encoders.checkpoints import Checkpoint
         from ensemble_adapters.encoders.network import Network, as_arrays
-        from ensemble_adapters.encoders.training import TrainingSet, fine_tune
+        from ensemble_adapters.encoders.training import Examples, fine_tune
 
-        examples, base = Examples.of(sentences), Pretrained(self.source)
+        gold, base = TrainingSet.of(sentences, "as-is"), Pretrained(self.source)
         vocabulary = base.vocabulary()
-        epochs = self.epochs or next(n for size, n in _EPOCHS if len(examples.targets) >= size)
-        windows = Subwords(*vocabulary).windows(examples.sentences)
-        windows = [window for window in windows if examples.weights[window.segments].any()]
-        data = TrainingSet(windows, _places(examples.sentences), examples.targets, examples.weights)
-        network = Network.on(base.encoder(self._layers_of(base)), len(examples.labels))
+        epochs = self.epochs or next(n for size, n in _EPOCHS if len(gold.targets) >= size)
+        windows = Subwords(*vocabulary).windows(gold.sentences)
+        windows = [window for window in windows if gold.weights[window.segments].any()]
+        data = Examples(windows, _places(gold.sentences), gold.targets, gold.weights)
+        network = Network.on(base.encoder(self._layers_of(base)), len(gold.labels))
         key = _digest(
             repr((_RECIPE, epochs, self.learning_rate, self.seed)).encode(),
             *network.embeddings,
@@ -150,7 +150,7 @@ class EncoderTagger(PretrainedAdapter):
         place = os.path.abspath(base.name) if os.path.isdir(base.name) else base.name
         self.restore(
             {
-                "labels_": examples.labels,
+                "labels_": gold.labels,
                 "config_": network.settings(),
                 "tokenizer_": tuple(vocabulary),
                 "weights_": as_arrays(weights),

@@ -31,7 +31,7 @@ _UPDATES_IN_EPOCH = 100
 _UPDATES_TO_ONE_WITHOUT_TOKENS = 5
 
 
-class TrainingSet(NamedTuple):
+class Examples(NamedTuple):
     """The windows, and for each segment its place in its token, its tag and its weight."""
 
     windows: Sequence[Window]
@@ -41,7 +41,7 @@ class TrainingSet(NamedTuple):
 
 
 def fine_tune(
-    network: Network, data: TrainingSet, epochs: int, rate: float, seed: int, checkpoint: Checkpoint
+    network: Network, data: Examples, epochs: int, rate: float, seed: int, checkpoint: Checkpoint
 ) -> None:
     """Fit the network in place. A run that was resumed ends with the same weights."""
     network.to(device()).train()
