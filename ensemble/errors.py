@@ -17,11 +17,34 @@ __all__ = [
 
 
 class EnsembleError(Exception):
-    """Base of every error that the framework raises on purpose."""
+    """Base of every error that the framework raises on purpose.
+
+    Examples
+    --------
+    >>> import ensemble
+    >>> try:
+    ...     ensemble.preset("quick")
+    ... except EnsembleError as error:
+    ...     print(error)
+    unknown preset 'quick'...
+    """
 
 
 class InputError(EnsembleError, ValueError):
-    """A file or sentence cannot be read as what it should be."""
+    """A file or sentence cannot be read as what it should be.
+
+    Parameters
+    ----------
+    cause
+        What is wrong.
+    source, line
+        The file and the line, where they are known.
+
+    Examples
+    --------
+    >>> print(InputError("the form is empty", "gold.conllu", 12))
+    gold.conllu, line 12: the form is empty
+    """
 
     def __init__(self, cause: str, source: str | None = None, line: int | None = None) -> None:
         super().__init__(cause, source, line)
@@ -35,34 +58,112 @@ class InputError(EnsembleError, ValueError):
 
 
 class LimitError(InputError):
-    """Input is past a documented limit."""
+    """Input is past a documented limit.
+
+    Parameters
+    ----------
+    cause
+        What is wrong.
+    source, line
+        The file and the line, where they are known.
+
+    Examples
+    --------
+    >>> LimitError("the line is too long", "text.txt", 1).line
+    1
+    """
 
 
 class AlignmentError(InputError):
-    """Two outputs are not of the same text."""
+    """Two outputs are not of the same text.
+
+    Parameters
+    ----------
+    cause
+        What is wrong.
+    source, line
+        The file and the line, where they are known.
+
+    Examples
+    --------
+    >>> from ensemble import combine
+    >>> combine({"one": [[("Dogs", "NOUN")]]}, gold=[[("Quite", "ADV"), ("other", "ADJ")]])
+    Traceback (most recent call last):
+    ensemble.errors.AlignmentError: no sentence of this gold is in the outputs...
+    """
 
 
 class TagsetError(InputError):
-    """A tag, tagset or tagset map is unknown or malformed."""
+    """A tag, tagset or tagset map is unknown or malformed.
+
+    Parameters
+    ----------
+    cause
+        What is wrong.
+    source, line
+        The file and the line, where they are known.
+
+    Examples
+    --------
+    >>> from ensemble.tagsets import get_map
+    >>> get_map("pen")
+    Traceback (most recent call last):
+    ensemble.errors.TagsetError: ...pen...
+    """
 
 
 class ConfigError(EnsembleError, ValueError):
-    """An option or a configuration is wrong."""
+    """An option or a configuration is wrong.
+
+    Examples
+    --------
+    >>> from ensemble import preset
+    >>> preset("quick")
+    Traceback (most recent call last):
+    ensemble.errors.ConfigError: unknown preset 'quick'...
+    """
 
 
 class ModelError(EnsembleError, ValueError):
-    """A model is not fitted, or its file cannot be used."""
+    """A model is not fitted, or its file cannot be used.
+
+    Examples
+    --------
+    >>> from ensemble.taggers import LinearTagger
+    >>> LinearTagger().tag("Dogs bark")
+    Traceback (most recent call last):
+    ensemble.errors.ModelError: this LinearTagger is not trained: call fit() first
+    """
 
 
 class MemberError(EnsembleError, RuntimeError):
-    """A member failed or broke the interface."""
+    """A member failed or broke the interface.
+
+    Examples
+    --------
+    >>> from ensemble import Tagger
+    >>> class Silent(Tagger):
+    ...     def predict(self, sentences):
+    ...         return []
+    >>> Silent().tag("Dogs bark")
+    Traceback (most recent call last):
+    ensemble.errors.MemberError: member 'Silent' failed on the sentence 'Dogs bark'...
+    """
 
     #: Whether the message already names the member and the sentence.
     names_sentence = False
 
 
 class UnavailableError(EnsembleError, RuntimeError):
-    """An extra, tool or model is missing. The message gives the step that fixes it."""
+    """An extra, tool or model is missing. The message gives the step that fixes it.
+
+    Examples
+    --------
+    >>> from ensemble_adapters import TreeTagger
+    >>> TreeTagger("missing.par").tag("Dogs bark")
+    Traceback (most recent call last):
+    ensemble.errors.UnavailableError: ...
+    """
 
 
 def unknown_name(what: str, name: object, valid: Iterable[str]) -> str:

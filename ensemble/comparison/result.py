@@ -15,13 +15,43 @@ from ensemble.formats import open_output, spreadsheet_text
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Comparison:
-    """Cross-validated figures, in percent. docs/evaluate.md explains each table."""
+    """Cross-validated figures, in percent.
+
+    Attributes
+    ----------
+    folds
+        The number of folds.
+    strategy
+        The strategy that `findings`, `combined` and `disagreements` are about.
+    findings
+        What the tables show, in words.
+    recommended
+        The members to keep, or None where subsets were not tried.
+    members, strategies
+        Scores, and the gain over the best member, with and without rules.
+    pairwise, k_of_n
+        How much is agreed by each pair or by at least k members, and how much of it is right.
+    oracle, complementarity
+        How often any member is right, and how often one is where another is wrong.
+    contributions
+        What each member adds to the others, and its speed.
+    disagreements
+        The segments on which members differ.
+    combined
+        The strategy's own `Evaluation`.
+
+    Examples
+    --------
+    >>> from ensemble import compare
+    >>> gold = [[("Dogs", "NOUN"), ("bark", "VERB")], [("Cats", "NOUN"), ("purr", "VERB")]]
+    >>> comparison = compare(gold, {"perfect": gold}, folds=2)
+    >>> comparison.combined.tags.f1
+    100.0
+    """
 
     folds: int
-    #: The strategy that `findings`, `combined` and `disagreements` are about.
     strategy: str
     findings: tuple[str, ...]
-    #: None where subsets were not tried.
     recommended: tuple[str, ...] | None
     members: DataFrame
     strategies: DataFrame

@@ -33,12 +33,31 @@ Columns = Mapping[str, TagMap]
 
 
 def tagset_names() -> list[str]:
-    """The names of the shipped tagsets."""
+    """The names of the shipped tagsets.
+
+    Examples
+    --------
+    >>> "penn" in tagset_names()
+    True
+    """
     return sorted(SHIPPED)
 
 
 def load_map(path: str | PathLike[str]) -> TagMap:
-    """Read a map file. Of several target columns, this is the first."""
+    """Read a map file. Of several target columns, this is the first.
+
+    Parameters
+    ----------
+    path
+        A table with a source tag and its candidates on each line.
+
+    Examples
+    --------
+    >>> with open("my.tsv", "w") as file:
+    ...     print("N", "NOUN", sep=chr(9), file=file)
+    >>> load_map("my.tsv").best("N")
+    'NOUN'
+    """
     return next(iter(_read(Path(path)).values()))
 
 
@@ -47,6 +66,16 @@ def get_map(source: str | PathLike[str], target: str | PathLike[str] = "upos") -
 
     A file that names no target, and whose candidates are of no shipped tagset, is taken to map
     to `target`.
+
+    Parameters
+    ----------
+    source, target
+        The tagset to map from, and the one to map to. `tagset_names` lists those shipped.
+
+    Examples
+    --------
+    >>> get_map("penn").best("NNS")
+    'NOUN'
     """
     start, goal = _columns(source), _shipped_name(target)
     first = next(iter(start.values()))

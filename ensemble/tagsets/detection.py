@@ -16,6 +16,18 @@ def detect_tagset(tags: Iterable[str | None], forms: Iterable[str] = ()) -> str 
     """The shipped tagset that covers most of the tags, or None if none covers 80% of them.
 
     The Penn tags of English and of Arabic overlap. Some of the tagged `forms` settle such a tie.
+
+    Parameters
+    ----------
+    tags
+        The tags of some tagged text, with repeats.
+    forms
+        Some of its words.
+
+    Examples
+    --------
+    >>> detect_tagset(["DT", "NNS", "VBZ"], ["the", "dogs", "barks"])
+    'penn'
     """
     counts = {tag: count for tag, count in Counter(tags).items() if tag is not None}
     if not counts:

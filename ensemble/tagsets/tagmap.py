@@ -25,6 +25,22 @@ class TagMap(Component):
 
     A tag is looked up in `table`, then matched whole against each of `patterns` in order. While
     that fails, the next of `strip` is deleted from the tag and the look-up is repeated.
+
+    Parameters
+    ----------
+    table
+        Each source tag with its candidates.
+    source, target
+        The names of the two tagsets.
+    patterns
+        Regular expressions, each with the candidates of the tags that it matches.
+    strip
+        Regular expressions for the parts of a tag that may be ignored.
+
+    Examples
+    --------
+    >>> TagMap({"IN": ["ADP", "SCONJ"]}).best("IN")
+    'ADP'
     """
 
     kind = "tagmap"
@@ -174,6 +190,18 @@ def learn_map(pairs: Iterable[tuple[str | None, str | None]], base: TagMap | Non
 
     Candidates are ordered by count. Ties go to the order in `base`, then to the tag that is
     commoner in all the gold, then to the alphabet. Tags not seen are mapped as `base` maps them.
+
+    Parameters
+    ----------
+    pairs
+        For each word, the tagger's tag and the right one.
+    base
+        A map to fall back on.
+
+    Examples
+    --------
+    >>> learn_map([("IN", "SCONJ"), ("IN", "ADP"), ("IN", "ADP")]).candidates("IN")
+    ('ADP', 'SCONJ')
     """
     seen: defaultdict[str, Counter[str]] = defaultdict(Counter)
     totals: Counter[str] = Counter()

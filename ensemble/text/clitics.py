@@ -22,6 +22,17 @@ def join_clitics(sentence: Sentence) -> Sentence:
     """Make one token of tokens whose letters touch, as `SpaceAfter=No` clitics do.
 
     The segments and all their columns stay as they are.
+
+    Parameters
+    ----------
+    sentence
+        A segmented sentence.
+
+    Examples
+    --------
+    >>> apart = Sentence("dello", (0, 3), (3, 5), (1, 1), ("del", "lo"), ("ADP", "DET"))
+    >>> join_clitics(apart).surfaces
+    ['dello']
     """
     text, starts, ends = sentence.text, sentence.starts, sentence.ends
     joined = {

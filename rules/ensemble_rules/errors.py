@@ -2,7 +2,20 @@
 
 
 class RuleError(ValueError):
-    """A rule, template or sentence is malformed."""
+    """A rule, template or sentence is malformed.
+
+    Parameters
+    ----------
+    cause
+        What is wrong.
+    source, line
+        The file and the line, where they are known.
+
+    Examples
+    --------
+    >>> print(RuleError("expected ->", "my.rules", 3))
+    my.rules, line 3: expected ->
+    """
 
     def __init__(self, cause: str, source: str | None = None, line: int | None = None) -> None:
         super().__init__(cause, source, line)

@@ -20,7 +20,20 @@ ABSENT, OUTSIDE = 0, 1
 
 
 class Tagged(NamedTuple):
-    """A sentence's words, its tags (None: untagged), and optionally the tagger's native tags."""
+    """A sentence's words, its tags (None: untagged), and optionally the tagger's native tags.
+
+    Parameters
+    ----------
+    words, tags
+        One of each for each word.
+    own
+        The tags that the tagger gave before they were mapped, which rules read as `own`.
+
+    Examples
+    --------
+    >>> Tagged(["Dogs", "bark"], ["NOUN", "VERB"], ["NNS", "VBP"]).own
+    ['NNS', 'VBP']
+    """
 
     words: Sequence[str]
     tags: Tags

@@ -35,6 +35,24 @@ def learn(
     Each step takes the rule with the greatest gain, fixed less broken. Ties go to the rule that
     breaks least, then to the earlier template, then to the first in code-point order of its
     values (the edge first), old tag and new tag.
+
+    Parameters
+    ----------
+    sentences
+        The words with the tags to correct.
+    targets
+        The right tags of each sentence.
+    templates
+        The shapes of the conditions, such as "tag[-1] word[0]".
+    max_rules, min_gain
+        Learning stops at so many rules, or when the best gains less than this.
+
+    Examples
+    --------
+    >>> wrong = [Tagged(["the", "run"], ["DET", "VERB"]), Tagged(["we", "run"], ["PRON", "VERB"])]
+    >>> right = [["DET", "NOUN"], ["PRON", "VERB"]]
+    >>> list(learn(wrong, right, templates=["tag[-1]"], min_gain=1))
+    [<Rule VERB -> NOUN if tag[-1]=DET>]
     """
     if max_rules < 0:
         raise RuleError(f"max_rules is {max_rules}; it must be 0 or more")

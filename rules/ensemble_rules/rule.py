@@ -11,7 +11,22 @@ _COUNTS = re.compile(r"fixed ([0-9]{1,18}), broke ([0-9]{1,18})(?:; |$)")
 
 
 class Condition(NamedTuple):
-    """Holds if the feature has the value at any of the offsets. None is the sentence's edge."""
+    """Holds if the feature has the value at any of the offsets. None is the sentence's edge.
+
+    Parameters
+    ----------
+    feature
+        Such as "word", "tag", "own" or "shape".
+    offsets
+        Places relative to the word that the rule changes.
+    value
+        What the feature must be.
+
+    Examples
+    --------
+    >>> print(Condition("tag", (-1,), "DET"))
+    tag[-1]=DET
+    """
 
     feature: str
     offsets: tuple[int, ...]
@@ -22,17 +37,32 @@ class Condition(NamedTuple):
         return f"{write_place(self.feature, self.offsets)}={value}"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Rule:
-    """Change the tag `old` (None: any tag) to `new` where all the conditions hold."""
+    """Change the tag `old` (None: any tag) to `new` where all the conditions hold.
+
+    Parameters
+    ----------
+    old, new
+        The tag to change, and what it becomes.
+    conditions
+        All of them must hold.
+    fixed, broke
+        Wrong tags made right, and right tags made wrong, when it was last counted.
+    note
+        The rest of the comment on its line.
+
+    Examples
+    --------
+    >>> Rule.parse("VERB -> NOUN if tag[-1]=DET").new
+    'NOUN'
+    """
 
     old: str | None
     new: str
     conditions: tuple[Condition, ...] = ()
-    #: Wrong tags made right, and right tags made wrong, when it was last counted.
     fixed: int | None = field(default=None, compare=False)
     broke: int | None = field(default=None, compare=False)
-    #: The rest of the comment on its line.
     note: str = field(default="", compare=False)
 
     def __post_init__(self) -> None:
@@ -43,6 +73,9 @@ class Rule:
         change = f"{ANY_TAG if self.old is None else quote(self.old)} -> {quote(self.new)}"
         conditions = " and ".join(map(str, self.conditions))
         return f"{change} if {conditions}" if conditions else change
+
+    def __repr__(self) -> str:
+        return f"<Rule {self}>"
 
     @property
     def line(self) -> str:

@@ -15,9 +15,21 @@ from ensemble_rules.rule import Rule
 from ensemble_rules.syntax import Scanner
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class RuleSet:
-    """Rules apply in order. Each finds all its matches first, and then changes them together."""
+    """Rules apply in order. Each finds all its matches first, and then changes them together.
+
+    Parameters
+    ----------
+    rules
+        The rules, in order. `parse` and `load` read them from text.
+
+    Examples
+    --------
+    >>> rules = RuleSet.parse("VERB -> NOUN if tag[-1]=DET")
+    >>> rules.apply([Tagged(["the", "run"], ["DET", "VERB"])])
+    [('DET', 'NOUN')]
+    """
 
     rules: tuple[Rule, ...] = ()
 
@@ -26,6 +38,9 @@ class RuleSet:
 
     def __iter__(self) -> Iterator[Rule]:
         return iter(self.rules)
+
+    def __repr__(self) -> str:
+        return f"<RuleSet of {len(self)}>"
 
     def __str__(self) -> str:
         return "".join(f"{rule.line}\n" for rule in self.rules)

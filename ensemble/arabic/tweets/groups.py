@@ -19,6 +19,18 @@ def group_of(sentence: Sentence, index: int) -> str:
     """The group of a segment: "Arabic words", "Twitter-specific" or "non-Arabic".
 
     The last holds emoticons, emoji and other scripts. Punctuation and numbers go with the first.
+
+    Parameters
+    ----------
+    sentence
+        A segmented tweet.
+    index
+        The segment's place in it.
+
+    Examples
+    --------
+    >>> group_of(Sentence.from_segments(["@news", "شكرا"]), 0)
+    'Twitter-specific'
     """
     global _last
     last = _last

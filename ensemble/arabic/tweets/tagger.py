@@ -56,7 +56,29 @@ class TweetTagger(Wrapper):
     """Normalises a tweet, has `tagger` tag it, and tags by rule what that cannot know.
 
     Offsets and tokens are those of the tweet as written. A saved model holds the words of all
-    the files that the options name. See docs/tweets.md.
+    the files that the options name.
+
+    Parameters
+    ----------
+    tagger
+        Any tagger of standard Arabic, trained or to be trained.
+    skip
+        Steps to leave out, such as "names".
+    dictionary
+        Files of raw text that tell which words are real and how common they are.
+    word_lists
+        Files that replace shipped word lists, by name, such as "slang".
+    gazetteers
+        Files of further names.
+    english
+        A tagger for words in Latin script.
+
+    Examples
+    --------
+    >>> from ensemble import default_model
+    >>> tweet = TweetTagger(default_model()).tag("@news شكرااااا")
+    >>> tweet.surfaces, tweet.own_tags[0]
+    (['@news', 'شكرااااا'], 'REP')
     """
 
     kind = "tweets"
