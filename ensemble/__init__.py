@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from ensemble.members.conformance import check_tagger
     from ensemble.members.wrappers import Frozen
     from ensemble.pipeline.combine import combine
-    from ensemble.pipeline.configuration import load_config, preset
+    from ensemble.pipeline.configuration import load_config, preset, with_encoder
     from ensemble.pipeline.ensemble import Ensemble
     from ensemble.pipeline.train import train
     from ensemble.text import Scores, Segment, Sentence, Token
@@ -44,6 +44,7 @@ __all__ = [
     "preset",
     "read",
     "train",
+    "with_encoder",
     "write",
 ]
 
@@ -77,6 +78,7 @@ __getattr__, __dir__ = lazy_exports(
         "preset": "pipeline.configuration",
         "read": "formats",
         "train": "pipeline.train",
+        "with_encoder": "pipeline.configuration",
         "write": "formats",
     },
 )

@@ -20,6 +20,7 @@ from ensemble.cli.options import (
     with_option_groups,
 )
 from ensemble.cli.reading import Reading
+from ensemble.cli.train import Encoder, configured
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -80,6 +81,7 @@ def command(
         ),
     ] = None,
     unlabelled: Unlabelled = None,
+    encoder: Encoder = None,
     json: Json = False,
     html: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Also write a self-contained page.")
@@ -100,8 +102,9 @@ def command(
     paths = outputs or []
     if [bool(paths), preset is not None, config is not None].count(True) != 1:
         raise typer.BadParameter("give one of: output files, --preset NAME, -c CONFIG.toml")
-    if paths and (unlabelled or dev):
-        raise typer.BadParameter(f"{'--dev' if dev else '--unlabelled'} is for --preset or -c")
+    for flag, value in {"--unlabelled": unlabelled, "--dev": dev, "--encoder": encoder}.items():
+        if paths and value:
+            raise typer.BadParameter(f"{flag} is for --preset or -c")
     if [gold, *paths, *(dev or ())].count(Path("-")) > 1:
         raise typer.BadParameter("only one file can come from stdin")
     if html == Path("-"):
@@ -123,7 +126,7 @@ def command(
             # --from and --columns describe the outputs; the gold is known by its content.
             reading = Reading(tags=reading.tags, encoding=reading.encoding)
         else:
-            source = common.configured(preset, config)
+            source = configured(preset, config, encoder)
             stack.callback(source.close)
             names = list(compared_ensemble(source).plan().voters)
         with common.as_bad_usage():

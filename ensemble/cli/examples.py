@@ -17,9 +17,9 @@ _PLACES = (_PACKAGE / "examples", _PACKAGE.parent / "examples")
 
 
 def command(
-    folder: Annotated[
-        Path, typer.Argument(metavar="[FOLDER]", help="Where to put them.")
-    ] = Path("examples"),
+    folder: Annotated[Path, typer.Argument(metavar="[FOLDER]", help="Where to put them.")] = Path(
+        "examples"
+    ),
 ) -> None:
     """Copy out the sample files that the README and the guides use."""
     source = next(filter(Path.is_dir, _PLACES))

@@ -12,7 +12,18 @@ from ensemble.cli.console import show, show_notes_and_progress
 from ensemble.errors import EnsembleError
 
 # Each is a module of this package with a function `command`. It imports its work when called.
-COMMANDS = ("tag", "train", "combine", "evaluate", "compare", "agree", "bootstrap", "rules", "list")
+COMMANDS = (
+    "tag",
+    "train",
+    "combine",
+    "evaluate",
+    "compare",
+    "agree",
+    "bootstrap",
+    "rules",
+    "list",
+    "examples",
+)
 #: Setting this variable shows where an unexpected error comes from.
 TRACEBACK = "ENSEMBLE_TRACEBACK"
 # Typer turns Ctrl-C into this status.
