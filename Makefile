@@ -4,7 +4,7 @@ BIN := .venv/bin
 PUD ?= ../shared/data/pud/pud.conllu
 WIKIPEDIA ?= ../shared/data/unlabelled/wikipedia.txt.xz
 
-.PHONY: demo test lint model
+.PHONY: demo test lint docs model
 
 demo: .venv/core
 	mkdir -p build
@@ -32,8 +32,11 @@ lint: .venv/dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+docs: .venv/dev
+	$(BIN)/mkdocs build
+
 # The tests run on every core, so each keeps to one thread.
-test: lint
+test: lint docs
 	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --dist loadfile
 
 model: .venv/core

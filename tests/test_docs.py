@@ -10,7 +10,16 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parent.parent
-GUIDES = ("combine", "evaluate", "training-sets", "tweets", "python", "model-card")
+GUIDES = (
+    "tutorial-arabic",
+    "combine",
+    "evaluate",
+    "training-sets",
+    "tweets",
+    "python",
+    "rules",
+    "model-card",
+)
 PAGES = [ROOT / "README.md", ROOT / "examples/README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"(<!-- not run -->\n)?```(\w+)\n(.*?)```", re.DOTALL)
 RUNNERS = {"sh": ["bash", "-eo", "pipefail", "-c"], "python": [sys.executable, "-c"]}

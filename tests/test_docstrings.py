@@ -1,31 +1,20 @@
 """Every public name explains itself, with an example that runs."""
 
 import doctest
-import importlib
 import inspect
+import runpy
 import shutil
 from pathlib import Path
 
 import pytest
 
 ROOT = Path(__file__).parent.parent
-PACKAGES = [ROOT / "ensemble", ROOT / "adapters/ensemble_adapters", ROOT / "rules/ensemble_rules"]
-
-
-def public_objects():
-    found = {}
-    for package in PACKAGES:
-        for path in sorted(package.rglob("*.py")):
-            if "\n__all__ = " in path.read_text("utf-8"):
-                parts = path.relative_to(package.parent).with_suffix("").parts
-                module = importlib.import_module(".".join(parts).removesuffix(".__init__"))
-                for name in module.__all__:
-                    if callable(value := getattr(module, name)):
-                        found[f"{value.__module__}.{name}"] = value
-    return found
-
-
-PUBLIC = public_objects()
+PUBLIC = {
+    f"{value.__module__}.{name}": value
+    for module in runpy.run_path(ROOT / "docs/site.py")["public_modules"]()
+    for name in module.__all__
+    if callable(value := getattr(module, name))
+}
 
 
 def parameters_of(value):

@@ -159,9 +159,14 @@ def _print_tables(comparison: "Comparison") -> None:
 
     rules = views.has_rules(comparison)
     condition = ", with rules" if rules else ""
+    for finding in comparison.findings:
+        lines = textwrap.wrap(_printable(finding), 100, break_on_hyphens=False)
+        sys.stdout.write("\n  ".join(lines) + "\n")
     sys.stdout.write(
-        f"Gold: {views.scope(comparison)}.\n"
-        "Scores are in percent; low and high bound the 95% interval of the figure before them.\n"
+        f"\nGold: {views.scope(comparison)}.\n"
+        "Scores are in percent. Word F1 counts words split as in the gold, and tag F1 those also\n"
+        "tagged right. Low and high bound the 95% interval of the figure before them, and a\n"
+        "difference with p under 0.05 is unlikely to be chance. P is precision, and R recall.\n"
         f"Gains are over the best member, {_printable(views.baseline(comparison))}.\n\n"
     )
     for title, table in ("Members", comparison.members), ("Strategies", comparison.strategies):
@@ -183,9 +188,6 @@ def _print_tables(comparison: "Comparison") -> None:
         added["words_per_second"] = speeds.where(speeds.notna(), None)
     if len(added.columns):
         show(added, "What each member adds to all the others" if "adds" in added else "Speed")
-    for finding in comparison.findings:
-        lines = textwrap.wrap(_printable(finding), 100, break_on_hyphens=False)
-        sys.stdout.write("\n  ".join(lines) + "\n")
 
 
 def _printable(text: str) -> str:

@@ -20,52 +20,63 @@ def _roughly(speed: float) -> str:
 
 
 def _evidence(test: PairedTest) -> str:
-    return f"95% interval {test.low:+z.2f} to {test.high:+z.2f}, p = {test.p_value:.4f}"
+    interval = f"95% interval {test.low:+z.2f} to {test.high:+z.2f}"
+    return f"{interval}, p = {test.p_value:.4f}"
 
 
 def of_strategy(name: str, result: Evaluation, best: Baseline) -> str:
     test, bar = paired_test(result, best.result), best.result.tags.f1
-    figures = f"Tag F1 is {result.tags.f1:.2f} for {name}"
-    figures += f" and {bar:.2f} for the best member, {best.label}."
-    size = f"{abs(test.difference):.2f} points"
+    figures = (
+        f"Combining by {name} gets {result.tags.f1:.2f}% of the words right (tag F1). "
+        f"The best single tagger, {best.label}, gets {bar:.2f}%."
+    )
+    size, evidence = f"{abs(test.difference):.2f} points", _evidence(test)
     if is_gain(test):
         fewer = test.difference / (100 - bar)
         verdict = (
-            f"The gain of {size} is significant ({_evidence(test)}): {fewer:.1%} fewer errors."
+            f"That is {fewer:.1%} fewer errors. The gain of {size} is significant: "
+            f"it is unlikely to be chance ({evidence})."
         )
     elif test.p_value < LEVEL:
-        verdict = f"It is significantly worse, by {size} ({_evidence(test)})."
+        verdict = (
+            f"Combining is significantly worse, by {size} ({evidence}): "
+            "use that tagger alone, or another strategy."
+        )
     elif test.difference > 0:
         verdict = (
-            f"The gain of {size} is not significant ({_evidence(test)}): "
-            "this gold does not show that it is better than that member alone."
+            f"The gain of {size} is not significant: with this much gold it could be chance "
+            f"({evidence})."
         )
     elif test.difference < 0:
         verdict = (
-            f"There is no gain, and the loss of {size} is not significant ({_evidence(test)})."
+            f"Combining gains nothing here. The loss of {size} is not significant: "
+            f"it could be chance ({evidence})."
         )
     else:
-        verdict = "There is no gain."
+        verdict = "Combining gains nothing here."
     return f"{figures} {verdict}"
 
 
 def of_picks(name: str, picks: Sequence[str], also_segments: bool) -> str:
     chosen = _listed([f"{pick} for {count}" for pick, count in Counter(picks).most_common()])
-    finding = f"Judging each fold by the others, {name} chose {chosen} of the {len(picks)} folds."
+    finding = (
+        f"For each of the {len(picks)} parts of the gold, {name} took the strategy that did best "
+        f"on the other parts. That was {chosen}."
+    )
     if also_segments:
-        finding += " It chooses the segmentation apart, so it may beat that strategy's own row."
+        finding += " It also chooses how to split words, so it can beat that strategy's own row."
     return finding
 
 
 def of_subsets(subsets: Subsets, speeds: Mapping[str, float]) -> list[str]:
     everyone, kept, change = list(subsets.adds), subsets.recommended, subsets.change
     if len(kept) == len(everyone):
-        advice = "Recommended: keep every member."
+        advice = "Recommended: keep every tagger."
     else:
         advice = (
-            f"Recommended: {_listed(kept)}. "
-            f"Against all {len(everyone)} members that changes tag F1 by {change.difference:+z.2f} "
-            f"({_evidence(change)}). The subset was picked on this gold, which flatters it."
+            f"Recommended: keep {_listed(kept)}. Dropping the rest changes the score by "
+            f"{change.difference:+z.2f} points ({_evidence(change)}). "
+            "They were picked on this same gold, so on new text the loss may be a little larger."
         )
     return [_of_leaving_out(subsets), advice, _of_speed(kept, everyone, speeds)]
 
@@ -73,13 +84,15 @@ def of_subsets(subsets: Subsets, speeds: Mapping[str, float]) -> list[str]:
 def _of_leaving_out(subsets: Subsets) -> str:
     vital = [name for name, test in subsets.adds.items() if math.isnan(test.difference)]
     if len(vital) == len(subsets.adds):
-        return "No member can be left out: one segments and the other tags."
-    method = f"Where {subsets.strategy} decides the tags ({subsets.folds} folds)"
+        return "No tagger can be left out: one splits the words and the other tags them."
+    finding = (
+        f"Each tagger was left out in turn, and the rest combined by {subsets.strategy} "
+        f"({subsets.folds} folds). "
+    )
     if useful := [name for name, test in subsets.adds.items() if is_gain(test)]:
-        adds = "adds" if len(useful) == 1 else "each add"
-        finding = f"{method}, {_listed(useful)} {adds} a significant gain to the other members."
+        finding += f"The score falls significantly without {' or without '.join(useful)}."
     else:
-        finding = f"{method}, leaving out one member loses nothing significant."
+        finding += "None is clearly missed while the others are there."
     return finding + (f" The others cannot run without {_listed(vital)}." if vital else "")
 
 
