@@ -28,14 +28,14 @@ class HashingStream:
         self._hash.update(data)
         self._size += len(data)
 
-    def read(self, size: int) -> bytes:
+    def read(self, size: int = _CHUNK, /) -> bytes:
         data = self._source.read(size) if self._source else b""
         self.write(data)
         return data
 
     def summary(self) -> Summary:
         """Of all that was written, or of the whole source."""
-        while self.read(_CHUNK):
+        while self.read():
             pass
         return Summary(self._hash.hexdigest(), self._size)
 

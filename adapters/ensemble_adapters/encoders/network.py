@@ -26,7 +26,7 @@ _CODE_SETTINGS = ("auto_map", "implementation", "quantization", "custom_pipeline
 Embeddings = tuple[NDArray[np.int8], NDArray[np.float32]]
 
 
-class Network(torch.nn.Module):
+class Network(torch.nn.Module):  # type: ignore[misc]
     """Tags a segment by the states of its first and last subword.
 
     The table of subwords is most of a multilingual encoder. It is frozen, and stays outside torch
@@ -94,8 +94,8 @@ class Network(torch.nn.Module):
 
         config = transformers.AutoConfig.for_model(**_without_code(json.loads(settings)))
         require_text_encoder(config, "its encoder")
-        with no_init_weights():  # type: ignore[no-untyped-call]
-            encoder = transformers.AutoModel.from_config(  # type: ignore[no-untyped-call]
+        with no_init_weights():
+            encoder = transformers.AutoModel.from_config(
                 config, trust_remote_code=False, dtype=torch.float32
             )
         network = cls(encoder, embeddings, len(arrays["head.bias"]))

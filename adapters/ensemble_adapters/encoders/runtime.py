@@ -20,7 +20,7 @@ def device() -> torch.device:
 def has_bfloat16() -> bool:
     """Whether the hardware computes in bfloat16. Emulating it is slower than float32."""
     if device().type == "cuda":
-        return torch.cuda.is_bf16_supported(including_emulation=False)
+        return bool(torch.cuda.is_bf16_supported(including_emulation=False))
     check = getattr(torch.cpu, "_is_avx512_bf16_supported", None)
     return check is not None and bool(check())
 
@@ -36,7 +36,7 @@ def probabilities(
 
     def read(window: Window) -> NDArray[np.float32]:
         with torch.inference_mode():
-            return logits_of(window).float().softmax(-1).cpu().numpy()
+            return np.asarray(logits_of(window).float().softmax(-1).cpu().numpy())
 
     if not windows:
         return np.zeros((0, labels), np.float32)

@@ -70,7 +70,7 @@ def fine_tune(
         targets = torch.from_numpy(data.targets[segments].clip(0)).to(device())
         losses = torch.nn.functional.cross_entropy(logits, targets, reduction="none")
         loss = losses @ torch.from_numpy(weights[segments]).to(device()) / usual_weight
-        loss.backward()  # type: ignore[no-untyped-call]
+        loss.backward()
         if not torch.nn.utils.clip_grad_norm_(pretrained + new, 1.0).isfinite():
             checkpoint.discard()
             raise MemberError(f"fine-tuning diverged: lower `learning_rate` from {rate}")
