@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from ensemble_adapters.camel import CamelTagger
     from ensemble_adapters.command import CommandTagger
     from ensemble_adapters.corenlp import CoreNlpTagger
+    from ensemble_adapters.encoder import EncoderTagger
     from ensemble_adapters.farasa import FarasaTagger
     from ensemble_adapters.files import FileTagger
     from ensemble_adapters.function import FunctionTagger
@@ -18,8 +19,10 @@ if TYPE_CHECKING:
     from ensemble_adapters.spacy import SpacyTagger
     from ensemble_adapters.stanford import StanfordTagger
     from ensemble_adapters.stanza import StanzaTagger
+    from ensemble_adapters.token_classifier import TokenClassifierTagger
     from ensemble_adapters.treetagger import TreeTagger
     from ensemble_adapters.udpipe import UDPipeTagger
+    from ensemble_adapters.udpipe2 import UDPipe2Tagger
 
 __all__ = [
     "AmiraTagger",
@@ -27,6 +30,7 @@ __all__ = [
     "CamelTagger",
     "CommandTagger",
     "CoreNlpTagger",
+    "EncoderTagger",
     "FarasaTagger",
     "FileTagger",
     "FunctionTagger",
@@ -35,7 +39,9 @@ __all__ = [
     "SpacyTagger",
     "StanfordTagger",
     "StanzaTagger",
+    "TokenClassifierTagger",
     "TreeTagger",
+    "UDPipe2Tagger",
     "UDPipeTagger",
 ]
 
@@ -47,6 +53,7 @@ __getattr__, __dir__ = lazy_exports(
         "CamelTagger": "camel",
         "CommandTagger": "command",
         "CoreNlpTagger": "corenlp",
+        "EncoderTagger": "encoder",
         "FarasaTagger": "farasa",
         "FileTagger": "files",
         "FunctionTagger": "function",
@@ -55,7 +62,9 @@ __getattr__, __dir__ = lazy_exports(
         "SpacyTagger": "spacy",
         "StanfordTagger": "stanford",
         "StanzaTagger": "stanza",
+        "TokenClassifierTagger": "token_classifier",
         "TreeTagger": "treetagger",
+        "UDPipe2Tagger": "udpipe2",
         "UDPipeTagger": "udpipe",
     },
 )

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from ensemble.text import Sentence
-from ensemble_adapters.base import Adapter, FilePath, absent_file, require_positive
+from ensemble_adapters.base import Adapter, FilePath, absent_file
 from ensemble_adapters.batching import Split, regroup, tag_text
 from ensemble_adapters.process import TIMEOUT, Process, absent_program, argument_list
 from ensemble_adapters.readers import amira
@@ -16,7 +16,26 @@ from ensemble_adapters.spellings import Spelling, speller
 
 
 class AmiraTagger(Adapter):
-    """AMIRA on raw text. `tagset`, `scheme` and `spelling` must be those that `config` sets."""
+    """AMIRA 2 on raw Arabic text.
+
+    Parameters
+    ----------
+    script, config
+        The paths of bin/AMIRA.pl and of one of its configurations.
+    tagset, scheme, spelling
+        The tags, the splitting and the input's spelling that `config` sets.
+    separator
+        What stands between a word and its tag. By default `@@@` and `/` are recognised.
+    perl
+        The command that runs the script.
+    timeout
+        The seconds that one batch may take.
+
+    Examples
+    --------
+    >>> AmiraTagger("bin/AMIRA.pl", "configs/default.amiraconfig").missing()
+    'the script bin/AMIRA.pl does not exist: install AMIRA 2, ...'
+    """
 
     kind = "amira"
     user_supplies = "needs `script` and `config`: bin/AMIRA.pl and one of its configurations"
@@ -36,10 +55,10 @@ class AmiraTagger(Adapter):
         perl: Sequence[str] = ("perl",),
         timeout: float = TIMEOUT,
     ) -> None:
-        require_positive(timeout=timeout)
         self.script, self.config, self.tagset, self.scheme = script, config, tagset, scheme
         self.spelling, self.separator = spelling, separator
         self.perl, self.timeout = argument_list(perl, "perl"), timeout
+        self.check_options()
         self._spell = speller(spelling)
 
     def _command(self) -> list[str]:

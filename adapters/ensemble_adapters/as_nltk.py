@@ -9,7 +9,20 @@ from ensemble.text import Sentence
 
 
 class AsNltk(TaggerI):  # type: ignore[misc]
-    """One tag for each given word, and None where the tagger abstains."""
+    """An NLTK `TaggerI` that gives one tag for each word, and None where the tagger abstains.
+
+    Parameters
+    ----------
+    tagger
+        Any member, or a fitted ensemble.
+
+    Examples
+    --------
+    >>> from ensemble_adapters import NltkTagger
+    >>> tagger = NltkTagger("tnt").fit([[("Dogs", "NOUN"), ("bark", "VERB")]])
+    >>> AsNltk(tagger).tag(["Dogs", "bark"])
+    [('Dogs', 'NOUN'), ('bark', 'VERB')]
+    """
 
     def __init__(self, tagger: Tagger) -> None:
         self.tagger = tagger

@@ -17,7 +17,7 @@ _SAVED = "model.ensemble"
 
 
 class SpacyComponent:
-    """Sets `tag_`, `pos_` where the tag is universal, and `token._.segments`.
+    """Sets `tag_`, `pos_` where the tag is universal, `token._.segments`, lemma and features.
 
     With `segment`, the tagger splits clitics itself, and each token gets the tag of its stem.
     """
@@ -98,6 +98,10 @@ def _annotate(tokens: list[Any], sentence: Sentence, output: Sentence) -> None:
             token.tag_ = tag
             if tag in IDS:
                 token.pos_ = tag
+        if stem is not None and output.lemmas and output.lemmas[stem]:
+            token.lemma_ = output.lemmas[stem]
+        if stem is not None and output.features:
+            token.set_morph(output.features[stem] or "")
 
 
 @Language.factory(  # type: ignore[untyped-decorator]

@@ -6,16 +6,25 @@ from abc import abstractmethod
 from collections.abc import Callable, Iterable, Sequence
 from functools import lru_cache
 from importlib.util import find_spec
+from numbers import Integral, Real
 from pathlib import Path
 from typing import Any, ClassVar, TypeVar, cast
 
+from ensemble.core.component import option_types
 from ensemble.core.lazy import install_step
 from ensemble.errors import ConfigError, EnsembleError, MemberError, UnavailableError
 from ensemble.members.base import Tagger
 from ensemble.text import Sentence
+from ensemble_adapters.spellings import keep_trained_spelling
 
 T = TypeVar("T")
 FilePath = str | os.PathLike[str]
+_TYPES: tuple[tuple[tuple[object, ...], Any, str], ...] = (
+    ((bool,), Integral, "true or false"),
+    ((int, int | None), Integral, "a whole number"),
+    ((str, str | None), str, "text"),
+    ((FilePath, FilePath | None), str | os.PathLike, "a path"),
+)
 
 
 class Adapter(Tagger):
@@ -33,6 +42,21 @@ class Adapter(Tagger):
 
     def missing(self) -> str | None:
         return absent_library(self.library)
+
+    def check_options(self) -> None:
+        super().check_options()
+        for name, hint in option_types(type(self)).items():
+            if (value := getattr(self, name, None)) is None:
+                continue
+            if name.endswith("timeout"):
+                require_positive(**{name: value})
+            for hints, kind, wanted in _TYPES:
+                if hint in hints and not isinstance(value, kind):
+                    raise ConfigError(f"option {name!r} is {value!r}: must be {wanted}")
+
+    @classmethod
+    def migrate(cls, version: int, options: dict[str, Any], state: dict[str, Any]) -> None:
+        keep_trained_spelling(version, options, state)
 
     def model_files(self) -> Iterable[FilePath]:
         """The files and folders outside the options on which the output depends."""
@@ -89,8 +113,14 @@ class Adapter(Tagger):
 
 def require_positive(**options: float | None) -> None:
     for name, value in options.items():
-        if value is not None and not 0 < value < float("inf"):
-            raise ConfigError(f"option {name!r} is {value}, but must be a number above 0")
+        if value is not None and not (isinstance(value, Real) and 0 < value < float("inf")):
+            raise ConfigError(f"option {name!r} is {value!r}, but must be a number above 0")
+
+
+def path_list(paths: Sequence[FilePath], option: str) -> list[FilePath]:
+    if isinstance(paths, str | os.PathLike):
+        raise ConfigError(f"option {option!r} takes a list, such as [{os.fspath(paths)!r}]")
+    return list(paths)
 
 
 def absent_library(library: tuple[str, str] | None) -> str | None:

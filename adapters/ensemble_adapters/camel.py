@@ -7,17 +7,19 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any, Literal
 
-from ensemble.errors import ConfigError, unknown_name
+from ensemble.errors import ConfigError
 from ensemble.text import Sentence
 from ensemble_adapters.base import Adapter, FilePath, absent_file
 from ensemble_adapters.batching import Split, tag_text
-from ensemble_adapters.readers.common import analysed
+from ensemble_adapters.readers.analyses import analysed
 
 # For each method: its component in the catalogue, its default model, and its data package.
 _METHODS = {
     "mle": ("DisambigMLE", "calima-msa-r13", "disambig-mle-{}"),
     "bert": ("DisambigBertUnfactored", "msa", "disambig-bert-unfactored-{}"),
 }
+# Each BERT model, with the MLE model of the same variety of Arabic.
+_COUNTERPARTS = {"msa": "calima-msa-r13", "egy": "calima-egy-r13", "glf": None, "lev": None}
 
 
 def _home() -> Path:
@@ -38,9 +40,24 @@ def _dataset(component: str, name: str) -> Path | None:
 
 
 class CamelTagger(Adapter):
-    """The MLE disambiguator, which sees no context, or the BERT one.
+    """CAMeL Tools on raw Arabic text. It splits clitics, and gives lemmas and features.
 
-    With a `database` file and the method "mle", that database's own frequencies decide.
+    Parameters
+    ----------
+    method
+        "mle", which sees no context, or "bert".
+    model
+        For "mle", "calima-msa-r13" (the default) or "calima-egy-r13". For "bert", "msa" (the
+        default), "egy", "glf" or "lev".
+    database
+        A morphology file in place of `model`. Its own frequencies decide.
+
+    Examples
+    --------
+    >>> CamelTagger("bert", "egy")
+    CamelTagger(method='bert', model='egy')
+    >>> CamelTagger("mle", "egy").missing()
+    'the model "egy" goes with method = "bert"; for "mle", set model = "calima-egy-r13"'
     """
 
     kind = "camel"
@@ -57,11 +74,10 @@ class CamelTagger(Adapter):
         *,
         database: FilePath | None = None,
     ) -> None:
-        if method not in _METHODS:
-            raise ConfigError(unknown_name("CAMeL method", method, _METHODS))
         if database and (model or method != "mle"):
             raise ConfigError("camel: `database` goes with the method 'mle' and no `model`")
         self.method, self.model, self.database = method, model, database
+        self.check_options()
         self._name = model or _METHODS[method][1]
 
     @classmethod
@@ -73,6 +89,12 @@ class CamelTagger(Adapter):
         return "CAMeL Tools' PyTorch model files" if self.method == "bert" else None
 
     def missing(self) -> str | None:
+        if self.method == "mle" and self._name in _COUNTERPARTS:
+            other = _COUNTERPARTS[self._name]
+            step = f'the model "{self._name}" goes with method = "bert"'
+            return f'{step}; for "mle", set model = "{other}"' if other else step
+        if self.method == "bert" and self._name in _COUNTERPARTS.values():
+            return f'the model "{self._name}" goes with method = "mle"'
         component, _, package = _METHODS[self.method]
         data = "camel_data -u" if self.database else f"camel_data -i {package.format(self._name)}"
         if find_spec("camel_tools") is None:

@@ -1,8 +1,10 @@
 """Posts to a tagger's server, with a time limit and a bounded number of retries."""
 
+import os
 import socket
 import threading
 import time
+from base64 import b64encode
 from collections.abc import Iterable, Iterator
 from contextlib import closing, suppress
 from http.client import HTTPConnection, HTTPException, HTTPSConnection
@@ -14,6 +16,8 @@ from ensemble_adapters.base import require_positive
 from ensemble_adapters.process import answer_limit
 
 _BUSY = (429, 502, 503, 504)
+# A wrong password or path is no sentence's fault.
+_REFUSED = (401, 403, 404)
 _FIRST_PAUSE_SECONDS = 0.25
 _MAX_RETRIES = 10
 
@@ -27,7 +31,17 @@ def requests(texts: Iterable[str]) -> Iterator[list[str]]:
 class Client:
     """Talks to the given address only: it follows no redirect and uses no proxy."""
 
-    def __init__(self, url: str, timeout: float, retries: int, start_step: str) -> None:
+    def __init__(
+        self,
+        url: str,
+        timeout: float,
+        retries: int,
+        start_step: str,
+        *,
+        slow_hint: str = "",
+        login: tuple[str, str] | None = None,
+    ) -> None:
+        """`login` is a user's name and the environment variable that holds the password."""
         require_positive(timeout=timeout)
         try:
             parts = urlsplit(url)
@@ -40,7 +54,7 @@ class Client:
             raise ConfigError("option 'url' holds a user name, which a saved model would disclose")
         if not 0 <= retries <= _MAX_RETRIES:
             raise ConfigError(f"option 'retries' is {retries}, but must be 0 to {_MAX_RETRIES}")
-        self._url, self._parts = url, parts
+        self._url, self._parts, self._slow_hint, self._login = url, parts, slow_hint, login
         self._timeout, self._retries, self._start_step = timeout, retries, start_step
 
     def post(self, body: str, content_type: str, **query: str) -> str:
@@ -68,7 +82,8 @@ class Client:
             status, reply = self._converse(connection, target, body, content_type)
         if status != 200:
             start = " ".join(reply[:300].decode(errors="replace").split())
-            failure = MemberError(f"{self._url} answered with status {status}: {start!r}")
+            error_type = UnavailableError if status in _REFUSED else MemberError
+            failure = error_type(f"{self._url} answered with status {status}: {start!r}")
             raise _PassingError(failure) if status in _BUSY else failure
         try:
             return reply.decode()
@@ -86,11 +101,11 @@ class Client:
             with suppress(OSError):
                 line.shutdown(socket.SHUT_RDWR)
 
+        headers = {"Content-Type": f"{content_type}; charset=utf-8", **self._authorisation()}
         alarm = threading.Timer(self._timeout, hang_up)
         alarm.start()
         limit = answer_limit(body)
         try:
-            headers = {"Content-Type": f"{content_type}; charset=utf-8"}
             connection.request("POST", target, body, headers)
             with connection.getresponse() as response:
                 reply = response.read(limit + 1)
@@ -105,7 +120,15 @@ class Client:
                 raise _PassingError(MemberError(f"{self._url} broke off: {error!r}")) from None
         finally:
             alarm.cancel()
-        raise MemberError(f"{self._url} did not answer within its timeout of {self._timeout:g} s")
+        cause = f"{self._url} did not answer within its timeout of {self._timeout:g} s"
+        raise MemberError(f"{cause}: {self._slow_hint}" if self._slow_hint else cause)
+
+    def _authorisation(self) -> dict[str, str]:
+        if self._login is None:
+            return {}
+        user, variable = self._login
+        secret = b64encode(f"{user}:{os.environ.get(variable, '')}".encode()).decode()
+        return {"Authorization": f"Basic {secret}"}
 
 
 class _PassingError(Exception):

@@ -1,6 +1,7 @@
 """Any command as a member."""
 
 import io
+import math
 import os
 import re
 import shlex
@@ -11,9 +12,9 @@ from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 from typing import Literal, Self
 
-from ensemble.errors import ConfigError, MemberError, ModelError, unknown_name
+from ensemble.errors import ConfigError, MemberError, ModelError
 from ensemble.text import Sentence
-from ensemble_adapters.base import Adapter, FilePath, require_positive
+from ensemble_adapters.base import Adapter, FilePath, path_list
 from ensemble_adapters.batching import (
     MAX_WORDS,
     Split,
@@ -34,13 +35,47 @@ _GOLD = "gold"
 class CommandTagger(Adapter):
     """A program that reads sentences and writes them tagged. No shell is involved.
 
-    In its arguments, `{input}` and `{output}` are files that replace stdin and stdout, and
-    `{folder}` is `folder`, where it runs. `train` runs in an empty folder, `{model}`, and reads
-    the file `{gold}`. What it writes in that folder is kept as the model.
+    Parameters
+    ----------
+    command
+        Its arguments. `{input}` and `{output}` are files that replace stdin and stdout, `{model}`
+        is the folder that `train` filled, and `{folder}` is `folder`.
+    input
+        "lines" (a sentence a line), "column" (a segment a line), "conllu", or "text" (raw lines).
+    output, separator, columns
+        The format that it writes, and its details, as `ensemble.read` takes them.
+    sentence_end
+        A word, such as `<utt>`, that follows each sentence in both directions.
+    tagset, scheme
+        The names of its tagset and of its way of splitting words.
+    spelling
+        What it is sent: "plain", "general", "as-is", "atb", "ptb" or "buckwalter".
+    encoding
+        The encoding of its input and output.
+    train, train_input, train_timeout
+        A command that runs in the empty folder `{model}` and reads the file `{gold}`, or else
+        stdin; the gold's format; and the seconds that it may take. What it writes is the model.
+    persistent
+        Keep it running. It must answer each line that is not blank with one line, and flush.
+    max_words
+        A longer sentence is sent in pieces.
+    timeout
+        The seconds that one batch may take.
+    folder, files
+        Where it runs, and model files that the cache must watch.
+
+    Examples
+    --------
+    >>> import sys
+    >>> program = "for line in open(0): print(*(word + '/X' for word in line.split()))"
+    >>> CommandTagger([sys.executable, "-c", program]).tag("Dogs bark")
+    <Sentence Dogs/X bark/X>
     """
 
     kind = "command"
     path_options = ("folder", "files")
+    user_supplies = "needs `command`: any program that tags"
+    option_ranges = {"max_words": (1, math.inf)}  # noqa: RUF012
     model_: dict[str, bytes]
 
     def __init__(
@@ -65,13 +100,6 @@ class CommandTagger(Adapter):
         folder: FilePath | None = None,
         files: Sequence[FilePath] = (),
     ) -> None:
-        require_positive(max_words=max_words, timeout=timeout, train_timeout=train_timeout)
-        for name, value, valid in (
-            ("input", input, INPUTS),
-            ("train_input", train_input, TRAINING_INPUTS),
-        ):
-            if value not in valid:
-                raise ConfigError(unknown_name(name, value, valid))
         self.command = argument_list(command, "command")
         self.train = None if train is None else argument_list(train, "train")
         if persistent and (input == "conllu" or self._names("{input}") or self._names("{output}")):
@@ -80,11 +108,24 @@ class CommandTagger(Adapter):
         self.sentence_end, self.tagset, self.scheme = sentence_end, tagset, scheme
         self.spelling, self.encoding, self.train_input = spelling, encoding, train_input
         self.persistent, self.max_words, self.folder = persistent, max_words, folder
-        self.timeout, self.train_timeout, self.files = timeout, train_timeout, list(files)
+        self.timeout, self.train_timeout = timeout, train_timeout
+        self.files = path_list(files, "files")
         self.takes_text, self.takes_segments = input == "text", input != "text"
         self.trainable = train is not None
         self._layout = Layout(separator, sentence_end)
-        self._speller = speller(spelling, encoding)
+        self.check_options()
+        self._spell = speller(spelling, encoding, sentence_end and re.escape(sentence_end))
+
+    def check_options(self) -> None:
+        super().check_options()
+        self._read("")
+
+    def _read(self, answer: str) -> Iterator[Sentence]:
+        """This checks the options that describe the output before it reads anything."""
+        from ensemble.formats import read
+
+        columns = self.columns or ("form=1,tag=2" if self.output == "tsv" else None)
+        return read(io.StringIO(answer), self.output, separator=self.separator, columns=columns)
 
     def _names(self, placeholder: str) -> bool:
         return any(placeholder in argument for argument in self.command)
@@ -148,10 +189,6 @@ class CommandTagger(Adapter):
             self.model_ = {path.relative_to(folder).as_posix(): path.read_bytes() for path in files}
         return self
 
-    def _spell(self, form: str) -> str:
-        word = self._speller(form)
-        return "_" if word == self.sentence_end else word
-
     def _predict(self, sentences: Sequence[Sentence]) -> list[Sentence]:
         self._require_usable()
         if self.takes_text:
@@ -168,13 +205,9 @@ class CommandTagger(Adapter):
             yield self._layout.unmarked(words_of(tokens), piece)
 
     def _run(self, pieces: Sequence[Sequence[str]]) -> list[list[Split]]:
-        from ensemble.formats import read
-
         answer = self._layout.without_ends(self._answer(self._layout.words(pieces, self.input)))
-        columns = self.columns or ("form=1,tag=2" if self.output == "tsv" else None)
         with reading_answer():
-            stream = io.StringIO(answer)
-            outputs = list(read(stream, self.output, separator=self.separator, columns=columns))
+            outputs = list(self._read(answer))
         return regroup([" ".join(piece) for piece in pieces], outputs)
 
     def _answer(self, text: str) -> str:
@@ -189,7 +222,7 @@ class CommandTagger(Adapter):
 
         if self.persistent:
             count = sum(1 for line in text.split("\n") if line)
-            return "\n".join(self._live("process", start).ask(text, count))
+            return "\n".join(filter(str.strip, self._live("process", start).ask(text, count)))
         with tempfile.TemporaryDirectory() as name:
             source, result = Path(name, "input"), Path(name, "output")
             places |= {"input": source, "output": result}
@@ -215,10 +248,6 @@ class _ModelFolder(tempfile.TemporaryDirectory[str]):
 
     def close(self) -> None:
         self.cleanup()
-
-
-INPUTS = ("lines", "column", "conllu", "text")
-TRAINING_INPUTS = ("column", "slash", "conllu")
 
 
 @dataclass(frozen=True)

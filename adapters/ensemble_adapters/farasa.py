@@ -5,7 +5,7 @@ import shlex
 from collections.abc import Iterable, Sequence
 
 from ensemble.text import Sentence
-from ensemble_adapters.base import Adapter, FilePath, absent_file, require_positive
+from ensemble_adapters.base import Adapter, FilePath, absent_file
 from ensemble_adapters.batching import Split, tag_text
 from ensemble_adapters.process import JAVA_STEP, TIMEOUT, Process, absent_program, argument_list
 from ensemble_adapters.readers import farasa
@@ -13,7 +13,22 @@ from ensemble_adapters.readers.common import reading_answer
 
 
 class FarasaTagger(Adapter):
-    """Farasa on raw text. It also splits off the article and the endings of nouns."""
+    """Farasa on raw Arabic text. It also splits off the article and the endings of nouns.
+
+    Parameters
+    ----------
+    jar
+        The path of FarasaPOSJar.jar.
+    java
+        The command, with any flags of its own, such as `["java", "-Xmx2g"]`.
+    timeout
+        The seconds that one batch may take.
+
+    Examples
+    --------
+    >>> FarasaTagger("FarasaPOSJar.jar", java=["java", "-Xmx2g"]).external
+    'the command java -Xmx2g -Dfile.encoding=UTF-8 -jar FarasaPOSJar.jar'
+    """
 
     kind = "farasa"
     user_supplies = "needs `jar`: FarasaPOSJar.jar from QCRI; and Java"
@@ -26,8 +41,8 @@ class FarasaTagger(Adapter):
     def __init__(
         self, jar: FilePath, *, java: Sequence[str] = ("java",), timeout: float = TIMEOUT
     ) -> None:
-        require_positive(timeout=timeout)
         self.jar, self.java, self.timeout = jar, argument_list(java, "java"), timeout
+        self.check_options()
 
     def _command(self) -> list[str]:
         return [*self.java, "-Dfile.encoding=UTF-8", "-jar", os.fspath(self.jar)]
@@ -48,6 +63,7 @@ class FarasaTagger(Adapter):
 
     def _tag(self, texts: list[str]) -> list[list[Split]]:
         process = self._live("process", lambda: Process(self._command(), self.timeout))
-        lines = process.ask("".join(f"{text}\n" for text in texts), len(texts))
+        # A line in which it finds no token, such as a rule of tatweel, is answered by a blank one.
+        lines = process.ask("".join(f"{text}\n" for text in texts), len(texts), lambda _: True)
         with reading_answer():
             return [farasa.parse(line, "", number) for number, line in enumerate(lines, 1)]

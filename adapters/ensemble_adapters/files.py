@@ -1,7 +1,8 @@
 """Files of a tagger's earlier output, as a member."""
 
+import io
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cache, partial
 from os import PathLike
 from typing import Any, NamedTuple
@@ -26,10 +27,27 @@ class FileTagger(Adapter):
     """Answers with what its files say of a sentence, wherever in them it stands.
 
     The files are held in memory. A model stores their paths, not their contents.
+
+    Parameters
+    ----------
+    path
+        A file of a tagger's output, or several.
+    tagset
+        The name of their tagset. By default it is recognised.
+    format, tags, encoding, separator
+        How to read them, as `ensemble.read` takes these.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> _ = Path("output.txt").write_text("Birds/NOUN sing/VERB\\nDogs/NOUN bark/VERB\\n")
+    >>> FileTagger("output.txt").tag("Dogs bark")
+    <Sentence Dogs/NOUN bark/VERB>
     """
 
     kind = "file"
     path_options = ("path",)
+    user_supplies = "needs `path`: a tagger's earlier output"
     takes_text = True
     worth_caching = False
 
@@ -48,6 +66,15 @@ class FileTagger(Adapter):
         self.tags = tags
         self.encoding = encoding
         self.separator = separator
+
+    def check_options(self) -> None:
+        super().check_options()
+        self._sentences(io.StringIO())
+
+    def _sentences(self, source: FilePath | io.StringIO) -> Iterator[Sentence]:
+        """This checks the options before it reads anything."""
+        options: dict[str, Any] = {"encoding": self.encoding, "separator": self.separator}
+        return read(source, self.format, tags=self.tags, expect="tagged", **options)
 
     def model_files(self) -> list[FilePath]:
         return [self.path] if isinstance(self.path, str | PathLike) else list(self.path)
@@ -77,13 +104,8 @@ class FileTagger(Adapter):
         raise MemberError(f"it is not in {', '.join(map(str, self.model_files()))}")
 
     def _read(self) -> _Output:
-        options: dict[str, Any] = {"encoding": self.encoding, "separator": self.separator}
         try:
-            sentences = [
-                sentence
-                for path in self.model_files()
-                for sentence in read(path, self.format, tags=self.tags, expect="tagged", **options)
-            ]
+            sentences = [each for path in self.model_files() for each in self._sentences(path)]
         except InputError as error:  # No sentence that is asked about is to blame.
             raise UnavailableError(f"the file tagger cannot load: {error}") from error
         return _Output(sample_words(sentences), cache(partial(OutputIndex, sentences)))

@@ -1,32 +1,73 @@
 """Any Python callable as a member."""
 
+import math
 import secrets
-import sys
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
-from functools import reduce
-from importlib import import_module
-from importlib.util import find_spec
-from os import fspath
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from typing import Any
 
 from ensemble.errors import ConfigError, MemberError, ModelError
 from ensemble.text import Sentence
-from ensemble_adapters.base import Adapter, FilePath, require_positive
-from ensemble_adapters.batching import MAX_WORDS, Split, Word, splits, tag_text, tag_words
+from ensemble_adapters.base import Adapter, FilePath, path_list
+from ensemble_adapters.batching import (
+    MAX_WORDS,
+    Split,
+    Word,
+    cut,
+    splits,
+    tag_text,
+    tag_words,
+    with_scores,
+    words_of,
+)
+from ensemble_adapters.importing import absent_module, imported, is_name, name_of, source_file
 from ensemble_adapters.spellings import Spelling, speller
+
+# Probabilities that were rounded, or computed in half precision, may add up to a little over 1.
+_MOST_MASS = 1.02
 
 
 class FunctionTagger(Adapter):
-    """A callable, or its name as "module:function", called once for each sentence.
+    """A Python function as a member.
 
-    It gets a list of words, and returns a tag or a (word, tag) pair for each. With `takes_text`
-    it gets a string, and returns for each token a pair, or a list of pairs for its segments.
-    `folder` is searched for the module first, and `files` are what else the cache must watch.
+    It gets a list of words, and returns for each a tag, None, a table of tags with their
+    probabilities, or the word paired with one of those. It may also return a `Sentence`, whose
+    layers and scores are kept.
+
+    Parameters
+    ----------
+    function
+        A callable, or its name as "module:function". Only one with such a name can be saved.
+    takes_text
+        It gets a string, and returns for each token a pair, or a list of pairs for its segments.
+    tagset, scheme
+        The names of its tagset and of its way of splitting words.
+    spelling
+        What it is sent: "plain", "general", "as-is", "atb", "ptb" or "buckwalter".
+    max_words
+        A longer sentence is sent in pieces.
+    folder, files
+        Where the module is looked for first, and what else the cache must watch.
+    batch_size
+        If given, it gets a list of at most so many sentences, and returns a result for each.
+    gives_scores
+        Declare that it returns probabilities.
+
+    Examples
+    --------
+    >>> FunctionTagger(lambda words: ["NUM" if w.isdigit() else None for w in words]).tag("7 cats")
+    <Sentence 7/NUM cats/_>
+    >>> def unsure(batch):
+    ...     return [[{"NOUN": 0.75, "VERB": 0.25} for word in words] for words in batch]
+    >>> sentence = FunctionTagger(unsure, batch_size=32, gives_scores=True).tag("bark")
+    >>> sentence.tags, sentence.scores.matrix.tolist()
+    (('NOUN',), [[0.75, 0.25]])
     """
 
     kind = "function"
     path_options = ("folder", "files")
+    user_supplies = "needs `function`: any Python function that tags"
+    option_ranges = dict.fromkeys(("max_words", "batch_size"), (1, math.inf))
 
     def __init__(
         self,
@@ -39,20 +80,18 @@ class FunctionTagger(Adapter):
         max_words: int = MAX_WORDS,
         folder: FilePath | None = None,
         files: Sequence[FilePath] = (),
+        batch_size: int | None = None,
+        gives_scores: bool = False,
     ) -> None:
-        if not (callable(function) or _is_name(function)):
+        if not (callable(function) or is_name(function)):
             raise ConfigError(f"option 'function' is {function!r}, but must be 'module:function'")
-        require_positive(max_words=max_words)
         self.function, self.takes_text, self.takes_segments = function, takes_text, not takes_text
-        self.tagset, self.scheme, self.spelling, self.max_words = (
-            tagset,
-            scheme,
-            spelling,
-            max_words,
-        )
-        self.folder, self.files = folder, list(files)
+        self.tagset, self.scheme, self.spelling = tagset, scheme, spelling
+        self.max_words, self.batch_size, self.gives_scores = max_words, batch_size, gives_scores
+        self.folder, self.files = folder, path_list(files, "files")
+        self.check_options()
         self._spell = speller(spelling)
-        self._name = function if isinstance(function, str) else _importable_name(function)
+        self._name = function if isinstance(function, str) else name_of(function)
         self._identity = secrets.token_hex()
 
     @property
@@ -71,68 +110,48 @@ class FunctionTagger(Adapter):
         # What a lambda or a bound method depends on cannot be seen, so it shares no cache.
         return super().fingerprint() if self._name else self._identity
 
-    def _source(self) -> str | None:
-        module = str(self._name).partition(":")[0]
-        with _searching(self.folder):
-            try:
-                spec = find_spec(module)
-            except (ImportError, ValueError):
-                return None
-        return (spec.origin or "") if spec else None
-
     def missing(self) -> str | None:
-        if not isinstance(self.function, str) or self._source() is not None:
-            return None
-        return f"the module of {self._name} was not found: install it, or give its `folder`"
+        return absent_module(self.function, self.folder) if isinstance(self.function, str) else None
 
     def model_files(self) -> Iterable[FilePath]:
-        return [*self.files, *filter(None, [self._source()])]
+        return [*self.files, *filter(None, [source_file(str(self._name), self.folder)])]
 
     def _load(self) -> tuple[Callable[[Any], Any]]:
         """In a tuple, so that `close` leaves the user's object alone."""
         if not isinstance(self.function, str):
             return (self.function,)
-        module, _, name = self.function.partition(":")
-        with _searching(self.folder):
-            found: Any = reduce(getattr, name.split("."), import_module(module))
-        if not callable(found):
+        if not callable(found := imported(self.function, self.folder)):
             raise ConfigError(f"{self.function} is not callable")
         return (found,)
 
     def _predict(self, sentences: Sequence[Sentence]) -> list[Sentence]:
-        (call,) = self._live("function", self._load)
-        spell, size = self._spell, self.max_words
         if self.takes_text:
-            return tag_text(sentences, lambda texts: (_tokens(call(t)) for t in texts), spell, size)
-        return tag_words(
-            sentences, lambda rows: (_words(r, call(list(r))) for r in rows), spell, size
-        )
+            outputs = tag_text(sentences, self._split, self._spell, self.max_words)
+        else:
+            outputs = tag_words(sentences, self._tag, self._spell, self.max_words)
+        return list(map(with_scores, outputs)) if self.gives_scores else outputs
 
+    def _split(self, texts: list[str]) -> Iterator[list[Split]]:
+        return map(_tokens, self._results(texts))
 
-def _is_name(value: object) -> bool:
-    parts = value.split(":") if isinstance(value, str) else []
-    return len(parts) == 2 and all(name.isidentifier() for name in ".".join(parts).split("."))
+    def _tag(self, pieces: Sequence[Sequence[str]]) -> Iterator[list[Word]]:
+        return map(_words, pieces, self._results([list(piece) for piece in pieces]))
 
-
-def _importable_name(function: Callable[[Any], Any]) -> str | None:
-    module, name = getattr(function, "__module__", ""), getattr(function, "__qualname__", "")
-    found = getattr(sys.modules.get(module), name, None)
-    return f"{module}:{name}" if found is function and module != "__main__" else None
-
-
-@contextmanager
-def _searching(folder: FilePath | None) -> Iterator[None]:
-    before = sys.path[:]
-    if folder:
-        sys.path.insert(0, fspath(folder))
-    try:
-        yield
-    finally:
-        sys.path[:] = before
+    def _results(self, inputs: Sequence[Any]) -> Iterator[Any]:
+        (call,) = self._live("function", self._load)
+        if self.batch_size is None:
+            yield from map(call, inputs)
+            return
+        for batch in cut(inputs, self.batch_size):
+            results = _items(call(batch))
+            if len(results) != len(batch):
+                counts = f"{len(results)} results for a batch of {len(batch)}"
+                raise MemberError(f"the function returned {counts}")
+            yield from results
 
 
 def _items(result: Any) -> list[Any]:
-    if isinstance(result, str) or not isinstance(result, Iterable):
+    if isinstance(result, str | Mapping) or not isinstance(result, Iterable):
         raise MemberError(f"the function returned {result!r:.60}, where a list was due")
     return list(result)
 
@@ -141,12 +160,29 @@ def _word(pair: Any) -> Word:
     match pair:
         case (str(form), str() | None as tag) if form:
             return Word(str(form), str(tag) if tag else None)
+        case (str(form), Mapping() as scores) if form:
+            checked = _probabilities(scores)
+            # Ties go by the tags' names, so that the order of the table does not matter.
+            best = max(sorted(checked), key=checked.__getitem__, default=None)
+            return Word(str(form), best if any(checked.values()) else None, scores=checked)
     raise MemberError(f"the function returned {pair!r:.60}, where a (word, tag) pair was due")
 
 
+def _probabilities(scores: Mapping[Any, Any]) -> dict[str, float]:
+    with suppress(TypeError, ValueError):
+        checked = {str(tag): float(value) for tag, value in scores.items()}
+        named = all(isinstance(tag, str) and tag for tag in scores)
+        if named and min(checked.values(), default=0) >= 0 and sum(checked.values()) <= _MOST_MASS:
+            return checked
+    due = "tags with probabilities that add up to at most 1 were due"
+    raise MemberError(f"the function returned {scores!r:.60}, where {due}")
+
+
 def _words(forms: Sequence[str], result: Any) -> list[Word]:
+    if isinstance(result, Sentence):
+        return words_of(splits(result))
     items = _items(result)
-    if not all(isinstance(item, str | None) for item in items):
+    if not all(isinstance(item, str | Mapping | None) for item in items):
         return [_word(item) for item in items]
     if len(items) != len(forms):
         raise MemberError(f"the function returned {len(items)} tags for {len(forms)} segments")

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from html import escape
 from typing import Literal
 
-from ensemble.errors import ConfigError, MemberError, unknown_name
+from ensemble.errors import MemberError
 from ensemble.text import Sentence
 from ensemble_adapters.base import Adapter
 from ensemble_adapters.batching import Split, tag_text
@@ -14,8 +14,11 @@ from ensemble_adapters.readers import madamira_xml
 from ensemble_adapters.readers.common import numbered, reading_answer
 
 _START = "start it with `java -Xmx2500m -jar MADAMIRA-release-*.jar -s`"
-_DIALECTS = ("MSA", "EGY")
-_FEATURES = ("POS", "LEMMA", "PRC3", "PRC2", "PRC1", "PRC0", "ENC0")
+_OVERLOADED = "when it is overloaded it falls silent, so see its log, and use fewer --jobs"
+_FEATURES = (
+    *("POS", "LEMMA", "PRC3", "PRC2", "PRC1", "PRC0", "ENC0", "ENC1", "ENC2"),
+    *("PER", "ASP", "VOX", "MOD", "GEN", "NUM", "STT", "CAS"),
+)
 _REQUEST = (
     '<?xml version="1.0" encoding="UTF-8"?>'
     '<madamira_input xmlns="urn:edu.columbia.ccls.madamira.configuration:0.1">'
@@ -31,7 +34,24 @@ _REQUEST = (
 
 
 class MadamiraTagger(Adapter):
-    """MADAMIRA on raw text. The cache cannot see its model: change `version` when that changes."""
+    """A MADAMIRA server on raw Arabic text. It splits clitics, and gives lemmas and features.
+
+    Parameters
+    ----------
+    url
+        The server's address.
+    dialect
+        "MSA" for the standard language, or "EGY" for Egyptian.
+    version
+        Any text. Change it with the server's model, which the cache cannot see.
+    timeout, retries
+        The seconds that one request may take, and the further attempts when the server is busy.
+
+    Examples
+    --------
+    >>> MadamiraTagger("http://localhost:8223", dialect="EGY").external
+    'the server http://localhost:8223'
+    """
 
     kind = "madamira"
     user_supplies = "needs `url`: the address of a running MADAMIRA server"
@@ -49,11 +69,10 @@ class MadamiraTagger(Adapter):
         timeout: float = TIMEOUT,
         retries: int = 2,
     ) -> None:
-        if dialect not in _DIALECTS:
-            raise ConfigError(unknown_name("dialect", dialect, _DIALECTS))
         self.url, self.dialect, self.version = url, dialect, version
         self.timeout, self.retries = timeout, retries
-        self._client = Client(url, timeout, retries, _START)
+        self.check_options()
+        self._client = Client(url, timeout, retries, _START, slow_hint=_OVERLOADED)
 
     @property
     def external(self) -> str:

@@ -9,7 +9,7 @@ import subprocess
 import threading
 import time
 import weakref
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO, cast
@@ -34,11 +34,17 @@ def answer_limit(request: bytes) -> int:
 
 
 def argument_list(command: Sequence[FilePath], option: str) -> list[str]:
-    if isinstance(command, str) or not command:
+    if not _is_argument_list(command):
         raise ConfigError(
             f'option {option!r} is a list of arguments, such as ["program", "-x"]: no shell is used'
         )
     return [os.fspath(argument) for argument in command]
+
+
+def _is_argument_list(command: object) -> bool:
+    if isinstance(command, str) or not isinstance(command, Sequence):
+        return False
+    return bool(command) and all(isinstance(part, str | os.PathLike) for part in command)
 
 
 def absent_program(program: FilePath, step: str) -> str | None:
@@ -80,21 +86,29 @@ class Process:
         self.close()
         return result.read_bytes() if result else output
 
-    def ask(self, text: str, count: int) -> list[str]:
-        """Send the text, and return the next `count` lines that are not blank."""
-        lines: list[bytes] = []
+    def ask(
+        self, text: str, count: int, ends_answer: Callable[[str], object] = str.strip
+    ) -> list[str]:
+        """Send the text, and return the lines of the next `count` answers.
+
+        By default each line that is not blank ends an answer.
+        """
+        lines: list[str] = []
+        answers = 0
         unfinished = bytearray()
         with self._request(text, last=False) as (_, chunks):
             for chunk in chunks:
                 unfinished += chunk
                 if b"\n" in chunk:
                     *whole, unfinished = unfinished.split(b"\n")
-                    lines.extend(bytes(line) for line in whole if line.strip())
-                if len(lines) >= count:
+                    fresh = [self._decode(bytes(line)).rstrip("\r") for line in whole]
+                    answers += sum(1 for line in fresh if ends_answer(line))
+                    lines += fresh
+                if answers >= count:
                     break
-            if len(lines) != count or unfinished.strip():
-                raise _FailureError(f"answered {len(lines)} lines where {count} were due")
-        return [self._decode(line).rstrip("\r") for line in lines]
+            if answers != count or unfinished.strip():
+                raise _FailureError(f"answered {answers} lines where {count} were due")
+        return lines
 
     def close(self) -> None:
         if self._child:

@@ -1,28 +1,49 @@
 """Any spaCy pipeline as a member."""
 
 import hashlib
+import math
 import os
 from collections.abc import Iterable, Iterator, Sequence
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 from ensemble.errors import ConfigError, ModelError
 from ensemble.text import Sentence
-from ensemble_adapters.base import Adapter, FilePath, absent_file, require_positive
+from ensemble_adapters.base import Adapter, FilePath, absent_file
 from ensemble_adapters.batching import Split, Word, by_kind, tag_text, tag_words
 from ensemble_adapters.spellings import Spelling, speller
 
 
 class SpacyTagger(Adapter):
-    """`pipeline` is an installed package's name or a loaded pipeline; `folder` is a saved one.
+    """A spaCy pipeline, with the features, lemmas and trees that it gives.
 
-    The tags are `pos_`, with `tag_` as the finer ones, or `tag_` from a pipeline with no `pos_`.
+    Parameters
+    ----------
+    pipeline, folder
+        One of the two: an installed package's name or a loaded pipeline; or a saved pipeline.
+    segment
+        Whether it splits raw text itself. If not, it only tags segments.
+    tagset
+        The name of its tagset. By default it is recognised.
+    spelling
+        What it is sent: "plain", "general", "as-is", "atb", "ptb" or "buckwalter".
+    batch_size
+        The sentences that it tags at once.
+    tags
+        "upos" takes `pos_`, with `tag_` as XPOS, and "xpos" takes `tag_`. "auto" is "upos" unless
+        the pipeline sets only `tag_`.
+
+    Examples
+    --------
+    >>> SpacyTagger("en_core_web_sm", tags="xpos").external
+    'the spaCy pipeline en_core_web_sm, which can run code'
     """
 
     kind = "spacy"
     library = ("spacy", "spacy")
     path_options = ("folder",)
+    option_ranges = {"batch_size": (1, math.inf)}  # noqa: RUF012
     scheme = "unsplit"
 
     def __init__(
@@ -34,15 +55,33 @@ class SpacyTagger(Adapter):
         tagset: str | None = None,
         spelling: Spelling = "plain",
         batch_size: int = 256,
+        tags: Literal["auto", "upos", "xpos"] = "auto",
     ) -> None:
         if (pipeline is None) == (folder is None):
             raise ConfigError("spacy needs either `pipeline` or `folder`")
-        require_positive(batch_size=batch_size)
         self.pipeline, self.folder, self.segment, self.tagset = pipeline, folder, segment, tagset
         self.spelling, self.batch_size, self.takes_text = spelling, batch_size, segment
+        self.tags = tags
+        self.check_options()
         self._spell = speller(spelling)
         given = folder or pipeline
         self._name = os.fspath(given) if isinstance(given, str | os.PathLike) else None
+
+    def check_options(self) -> None:
+        super().check_options()
+        if not (
+            isinstance(self.pipeline, str | os.PathLike | None) or hasattr(self.pipeline, "pipe")
+        ):
+            cause = "must be a package's name or a loaded pipeline"
+            raise ConfigError(f"option 'pipeline' is {self.pipeline!r:.60}: {cause}")
+
+    @classmethod
+    def requirement(cls) -> str | None:
+        from importlib.metadata import entry_points
+
+        if (step := super().requirement()) or entry_points(group="spacy_models"):
+            return step
+        return "has no pipeline: run `python -m spacy download NAME`, or give `folder`"
 
     @property
     def external(self) -> str:
@@ -73,7 +112,7 @@ class SpacyTagger(Adapter):
     def fingerprint(self) -> str:
         if self._name is not None:
             return super().fingerprint()
-        settings = f"{self.spelling} {self.pipeline.pipe_names}".encode()
+        settings = f"{self.spelling} {self.tags} {self.pipeline.pipe_names}".encode()
         # The vocabulary grows with every text that the pipeline sees.
         return hashlib.sha256(settings + self.pipeline.to_bytes(exclude=["vocab"])).hexdigest()
 
@@ -102,8 +141,30 @@ class SpacyTagger(Adapter):
         return self._run(Doc(vocabulary, words=list(piece)) for piece in pieces)
 
     def _run(self, inputs: Iterable[Any]) -> Iterator[list[Word]]:
-        for document in self._nlp().pipe(inputs, batch_size=self.batch_size):
-            if document.has_annotation("POS"):
-                yield [Word(word.text, word.pos_ or None, word.tag_ or None) for word in document]
-            else:
-                yield [Word(word.text, word.tag_ or None) for word in document]
+        nlp = self._nlp()
+        universal = self.tags == "upos"
+        if self.tags == "auto":
+            universal = self._live("gives_pos", lambda: _gives_pos(nlp))
+        for document in nlp.pipe(inputs, batch_size=self.batch_size):
+            yield [_word(token, universal) for token in document]
+
+
+def _gives_pos(nlp: Any) -> bool:
+    """Whether to use `pos_` or `tag_`. Deciding by each document would mix two tagsets."""
+    probe = nlp("The first 2 words .")
+    given = {name for name in ("POS", "TAG") if probe.has_annotation(name)}
+    for name, component in nlp.pipeline:
+        if nlp.get_pipe_meta(name).factory == "attribute_ruler":
+            given.update(str(key).upper() for rule in component.patterns for key in rule["attrs"])
+    return "POS" in given or "TAG" not in given
+
+
+def _word(token: Any, universal: bool) -> Word:
+    tag, xpos = (token.pos_, token.tag_) if universal else (token.tag_, "")
+    word = Word(
+        token.text, tag or None, xpos or None, str(token.morph) or None, token.lemma_ or None
+    )
+    if not token.dep_:
+        return word
+    offset = token.head.i - token.i
+    return word._replace(head_offset=offset, relation=token.dep_ if offset else "root")

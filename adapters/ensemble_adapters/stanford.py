@@ -3,22 +3,42 @@
 import os
 import shlex
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import islice
 
 from ensemble.text import Sentence
-from ensemble_adapters.base import Adapter, FilePath, absent_file, require_positive
+from ensemble_adapters.base import Adapter, FilePath, absent_file
 from ensemble_adapters.batching import Word, tag_words
 from ensemble_adapters.process import JAVA_STEP, TIMEOUT, Process, absent_program, argument_list
 from ensemble_adapters.readers.common import reading_answer, tabbed_word
 from ensemble_adapters.spellings import Spelling, speller
 
 _STEP = "download the full Stanford Tagger from nlp.stanford.edu, and give its path"
+# The tagger may drop words and split sentences, so each sentence is followed by this line.
+_END = "ENDOFSENTENCE"
+# It takes these characters for spaces, and *NL* for a line break.
+_NOT_WORDS = rf"[\u200b\u2060\u180e]+|\*NL\*|{_END}"
 
 
 class StanfordTagger(Adapter):
-    """MaxentTagger on given segments. The defaults suit arabic.tagger.
+    """The Stanford tagger (MaxentTagger) on given segments. The defaults suit arabic.tagger.
 
-    `java` is the command with any flags of its own, such as `["java", "-Xmx2g"]`.
+    Parameters
+    ----------
+    jar, model
+        The paths of stanford-postagger.jar and of a .tagger file.
+    tagset
+        The model's tagset: "stanford" for Arabic, "penn" for English.
+    spelling
+        What it is sent: "atb" for Arabic, "ptb" for the English models of version 3.
+    java
+        The command, with any flags of its own, such as `["java", "-Xmx2g"]`.
+    timeout
+        The seconds that one batch may take.
+
+    Examples
+    --------
+    >>> tagger = StanfordTagger("postagger.jar", "english.tagger", tagset="penn", spelling="ptb")
+    >>> tagger.missing()
+    'the jar postagger.jar does not exist: download the full Stanford Tagger ...'
     """
 
     kind = "stanford"
@@ -36,10 +56,10 @@ class StanfordTagger(Adapter):
         java: Sequence[str] = ("java",),
         timeout: float = TIMEOUT,
     ) -> None:
-        require_positive(timeout=timeout)
         self.jar, self.model, self.tagset, self.spelling = jar, model, tagset, spelling
         self.java, self.timeout = argument_list(java, "java"), timeout
-        self._spell = speller(spelling)
+        self.check_options()
+        self._spell = speller(spelling, avoids=_NOT_WORDS)
 
     def _command(self) -> list[str]:
         return [
@@ -68,8 +88,16 @@ class StanfordTagger(Adapter):
 
     def _tag(self, pieces: Sequence[Sequence[str]]) -> Iterator[list[Word]]:
         process = self._live("process", lambda: Process(self._command(), self.timeout))
-        # Words are counted, not lines, because it may end a sentence at any full stop.
-        lines = process.ask("".join(f"{' '.join(p)}\n" for p in pieces), sum(map(len, pieces)))
-        with reading_answer():
-            words = iter([tabbed_word(line, "", n) for n, line in enumerate(lines, 1)])
-        return (list(islice(words, len(piece))) for piece in pieces)
+        text = "".join(f"{' '.join(piece)}\n{_END}\n" for piece in pieces)
+        words: list[Word] = []
+        for number, line in enumerate(process.ask(text, len(pieces), _is_end), 1):
+            if _is_end(line):
+                yield words
+                words = []
+            elif line.strip():
+                with reading_answer():
+                    words.append(tabbed_word(line, "", number))
+
+
+def _is_end(line: str) -> bool:
+    return line.startswith(f"{_END}\t")

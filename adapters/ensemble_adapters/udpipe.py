@@ -1,5 +1,6 @@
 """UDPipe 1: a model file, or a model trained on your gold."""
 
+import math
 import os
 import sys
 import tempfile
@@ -9,26 +10,58 @@ from typing import Any, Self
 
 from ensemble.errors import MemberError, ModelError
 from ensemble.text import Sentence
-from ensemble_adapters.base import Adapter, FilePath, absent_file, require_positive
-from ensemble_adapters.batching import MAX_WORDS, Split, Word, by_kind, tag_text, tag_words
+from ensemble_adapters.base import Adapter, FilePath, absent_file
+from ensemble_adapters.batching import (
+    MAX_WORDS,
+    Layer,
+    Split,
+    Word,
+    by_kind,
+    filled,
+    head_offset,
+    layer_list,
+    only_layers,
+    tag_text,
+    tag_words,
+    wants_tree,
+)
 from ensemble_adapters.child_training import as_child, trained_by
 from ensemble_adapters.spellings import Spelling, speller
 
 _TRAINED = "model.udpipe"
-_TAGS_ONLY = ";".join(
-    f"{use}_{column}=0" for use in ("use", "provide") for column in ("lemma", "xpostag", "feats")
-)
+_COLUMNS = {"lemma": "lemma", "xpos": "xpostag", "features": "feats"}
 
 
 class UDPipeTagger(Adapter):
-    """UDPipe's tokeniser and tagger. Without a `model` file, `fit` trains them.
+    """UDPipe 1's tokeniser, tagger and parser. Without a `model` file, `fit` trains them.
 
-    `iterations` are the tagger's passes over the gold, and `epochs` the tokeniser's.
+    Parameters
+    ----------
+    model
+        The path of a .udpipe file.
+    segment
+        Whether it splits raw text itself. If not, it only tags segments.
+    iterations, epochs
+        In training, the passes over the gold of the tagger and parser, and of the tokeniser.
+    spelling
+        What it is sent: "plain", "general", "as-is", "atb", "ptb" or "buckwalter".
+    layers
+        Which of "xpos", "features", "lemma", "head" and "relation" it gives. By default, all that
+        a ready model has. A member that is trained learns only those named here.
+
+    Examples
+    --------
+    >>> UDPipeTagger("english-ewt.udpipe").trainable
+    False
+    >>> UDPipeTagger(iterations=5, layers=["lemma"]).trainable
+    True
     """
 
     kind = "udpipe"
     library = ("ufal.udpipe", "udpipe")
     path_options = ("model",)
+    user_supplies = "has no model: give `model`, a UDPipe 1 file, or train one on your gold"
+    option_ranges = dict.fromkeys(("iterations", "epochs"), (1, math.inf))
     model_: bytes
 
     def __init__(
@@ -39,13 +72,20 @@ class UDPipeTagger(Adapter):
         iterations: int = 10,
         epochs: int = 10,
         spelling: Spelling = "plain",
+        layers: Sequence[Layer] | None = None,
     ) -> None:
-        require_positive(iterations=iterations, epochs=epochs)
         self.model, self.segment, self.spelling = model, segment, spelling
-        self.iterations, self.epochs = iterations, epochs
+        self.iterations, self.epochs, self.layers = iterations, epochs, layer_list(layers)
+        self.check_options()
         self._spell = speller(spelling)
         self.trainable, self.takes_text = model is None, segment
         self.tagset = None if model is None else "upos"
+
+    @classmethod
+    def migrate(cls, version: int, options: dict[str, Any], state: dict[str, Any]) -> None:
+        super().migrate(version, options, state)
+        if version == 1 and options.get("model"):  # Its ensemble has no use for a slow parser.
+            options["layers"] = ["xpos"]
 
     def missing(self) -> str | None:
         step = "download a UDPipe 1 model, or leave out `model` to train one"
@@ -58,11 +98,18 @@ class UDPipeTagger(Adapter):
         if self.trainable:
             self._require_usable()
             self.close()
+            layers = self.layers or ()
+            columns = ";".join(
+                f"{use}_{column}={int(layer in layers)}"
+                for use in ("use", "provide")
+                for layer, column in _COLUMNS.items()
+            )
             options = {
                 "tokeniser": f"epochs={self.epochs};dimension=24" if self.segment else "none",
-                "tagger": f"iterations={self.iterations};{_TAGS_ONLY}",
+                "tagger": f"iterations={self.iterations};{columns}",
+                "parser": f"iterations={self.iterations}" if wants_tree(layers) else "none",
             }
-            with trained_by(__name__, sentences, self._spell, MAX_WORDS, options) as folder:
+            with trained_by(__name__, sentences, self._spell, MAX_WORDS, options, layers) as folder:
                 self.model_ = (folder / _TRAINED).read_bytes()
         return self
 
@@ -82,11 +129,12 @@ class UDPipeTagger(Adapter):
         return loaded
 
     def _predict(self, sentences: Sequence[Sentence]) -> list[Sentence]:
-        return by_kind(
+        outputs = by_kind(
             sentences,
             lambda raw: tag_text(raw, lambda texts: map(self._split, texts), self._spell),
             lambda given: tag_words(given, lambda pieces: map(self._tag, pieces), self._spell),
         )
+        return only_layers(outputs, self.layers)
 
     def _tag(self, forms: Sequence[str]) -> list[Word]:
         model = self._live("model", self._load)
@@ -97,10 +145,9 @@ class UDPipeTagger(Adapter):
             sentence.addWord(form)
         if not model.tag(sentence, udpipe.Model.DEFAULT, error):
             raise MemberError(f"UDPipe cannot tag: {error.message}")
-        return [
-            Word(word.form, _filled(word.upostag), _filled(word.xpostag))
-            for word in sentence.words[1:]  # The first is the root.
-        ]
+        if wants_tree(self.layers):
+            model.parse(sentence, udpipe.Model.DEFAULT, error)  # Without a parser it sets nothing.
+        return list(map(_word, sentence.words[1:]))  # The first is the root.
 
     def _split(self, text: str) -> list[Split]:
         tokens = list(self._tokenise(text))
@@ -130,11 +177,14 @@ class UDPipeTagger(Adapter):
         super().close()
 
 
-def _filled(tag: str) -> str | None:
-    return None if tag in ("", "_") else tag
+def _word(word: Any) -> Word:
+    columns = map(filled, (word.upostag, word.xpostag, word.feats, word.lemma))
+    tag, xpos, features, lemma = columns
+    offset = head_offset(word.id, word.head) if word.head >= 0 else None
+    return Word(word.form, tag, xpos, features, lemma, offset, filled(word.deprel))
 
 
-def _train(tokeniser: str, tagger: str) -> None:
+def _train(tokeniser: str, tagger: str, parser: str) -> None:
     """The child process of `fit`."""
     from ufal import udpipe
 
@@ -151,7 +201,7 @@ def _train(tokeniser: str, tagger: str) -> None:
         return sentences
 
     train, dev = read("train.conllu"), read("dev.conllu")
-    model = udpipe.Trainer.train("morphodita_parsito", train, dev, tokeniser, tagger, "none", error)
+    model = udpipe.Trainer.train("morphodita_parsito", train, dev, tokeniser, tagger, parser, error)
     if error.occurred():
         sys.exit(error.message)
     Path(_TRAINED).write_bytes(model)

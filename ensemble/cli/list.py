@@ -9,6 +9,8 @@ from ensemble.cli.options import Json
 def command(json: Json = False) -> None:
     """Show the kinds of member and whether each is usable here; presets, strategies, tagsets.
 
+    A tool is usable if it is installed and has a model, or learns one with no further setting.
+
     \b
     Example:
       ensemble list

@@ -6,6 +6,8 @@ from pathlib import Path
 import pytest
 
 from ensemble import Sentence
+from ensemble_adapters import UDPipeTagger
+from ensemble_adapters.batching import FURTHER_LAYERS
 
 # Model-labelled. A plus sign parts the segments of a token, and their tags.
 GOLD = """
@@ -25,6 +27,33 @@ def gold():
         tokens = [(word.replace("+", ""), word.split("+")) for word, _ in pairs]
         sentences.append(Sentence.from_tokens(tokens, "+".join(t for _, t in pairs).split("+")))
     return sentences
+
+
+@pytest.fixture(scope="session")
+def treebank(gold):
+    """The gold with made-up further layers that are easy to learn. All hangs from the verb."""
+
+    def annotated(sentence):
+        verb = sentence.tags.index("VERB") + 1
+        return sentence.with_layers(
+            xpos=(tag[:2] for tag in sentence.tags),
+            features=("Number=Sing" if tag == "NOUN" else None for tag in sentence.tags),
+            lemma=(form.removeprefix("ال") for form in sentence.forms),
+            head=(0 if tag == "VERB" else verb for tag in sentence.tags),
+            relation=("root" if tag == "VERB" else "dep" for tag in sentence.tags),
+        )
+
+    return list(map(annotated, gold))
+
+
+@pytest.fixture(scope="session")
+def udpipe_file(treebank, tmp_path_factory):
+    """A small UDPipe 1 model with all layers."""
+    pytest.importorskip("ufal.udpipe")
+    trained = UDPipeTagger(iterations=3, epochs=1, layers=FURTHER_LAYERS).fit(treebank * 8)
+    path = tmp_path_factory.mktemp("udpipe") / "tiny.udpipe"
+    path.write_bytes(trained.model_)
+    return path
 
 
 @pytest.fixture(scope="session")

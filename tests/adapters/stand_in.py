@@ -1,5 +1,6 @@
-"""Imitates the documented input and output of tools that cannot be installed with the tests."""
+"""Imitates tools that cannot be installed with the tests, with the real ones' quirks."""
 
+import re
 import sys
 from pathlib import Path
 
@@ -7,25 +8,39 @@ ARTICLE = "ال"
 
 
 def stanford(arguments):
+    """Version 3.7.0, whose models know only their treebank's punctuation."""
     assert arguments[-2:] == ["-outputFormat", "tsv"]
+    if "english" in arguments[arguments.index("-model") + 1]:
+        known = {mark: mark for mark in ("``", "''", "-LRB-", "-RRB-", ".")} | {"--": ":"}
+    else:
+        known = dict.fromkeys(("-LRB-", "-RRB-", *'"?.,-'), "PUNC") | {"الى": "IN"}
     print("Type some text to tag, then EOF.", file=sys.stderr)
     for line in sys.stdin:
-        for word in line.split():
+        words = [word for word in re.findall(r"[^\s\u200b\u2060\u180e]+", line) if word != "*NL*"]
+        for word in words:
             if word == "crash":
                 sys.exit("java.lang.OutOfMemoryError")
-            tag = {"الى": "IN", "-LRB-": "PUNC", "?": "PUNC", ".": "PUNC"}.get(word, "NN")
-            print(f"{word}\t{tag}", end="\n\n" if word == "." else "\n")
-        print(flush=True)
+            if word != "dropped":  # For whatever else another version may lose.
+                print(f"{word}\t{known.get(word, 'NN')}", end="\n\n" if word == "." else "\n")
+        if words:
+            print(flush=True)
 
 
 def farasa(arguments):
     assert "-jar" in arguments
+
+    def item(word):
+        if word in ("S", "E"):
+            return f"{word}/"
+        if ord(word[0]) > 0xFFFF:
+            return "?/NOUN-MS ?/ADJ-MS"
+        if word.startswith(ARTICLE):
+            return f"{ARTICLE}+/DET {word[2:]}/NOUN-MS"
+        return f"{word}/V"
+
     for line in sys.stdin:
-        items = [
-            f"{ARTICLE}+ {word[2:]}/DET+NOUN-MS" if word.startswith(ARTICLE) else f"{word}/V"
-            for word in line.split()
-        ]
-        print("S/S", *items, "E/E", flush=True)
+        items = list(map(item, re.sub("[ـ\u064b-\u0652\u200f+]", "", line).split()))
+        print(*(["S/S", *items, "E/E"] if items else []), flush=True)
 
 
 def amira(arguments):
@@ -44,11 +59,18 @@ def amira(arguments):
 
 def treetagger(arguments):
     """Like the real one, it lets the token before decide, whatever sentence that was in."""
-    assert arguments[0] == "-token"
+    assert {"-token", "-lemma"} <= set(arguments)
     before = "."
     for word in filter(None, sys.stdin.read().split("\n")):
         assert "\t" not in word
-        print(f"{word}\t{'SENT' if word == '.' else 'VERB' if before == '.' else 'NOUN'}")
+        if len(word) > 3000:
+            sys.exit("ERROR: line too long")
+        tag = "SENT" if word in ".،()" else "VERB" if before == "." else "NOUN"
+        lemma = "@card@" if word.isdigit() else word.lower() if len(word) < 7 else "<unknown>"
+        if "-prob" in arguments:
+            print(f"{word}\t{tag} {lemma} 0.750000\tX {lemma} 0.250000")
+        else:
+            print(f"{word}\t{tag}\t{lemma}")
         before = word
 
 

@@ -14,6 +14,7 @@ from types import SimpleNamespace as Item
 
 def analyses(word):
     features = {"pos": "noun", "prc2": "wa_conj" if word[0] == "و" else "0"}
+    features |= {"lex": "كِتاب_1", "gen": "m", "num": "s", "per": "na"}
     return [Item(analysis=features)] if word.isalpha() else []
 
 class MLEDisambiguator:
@@ -74,3 +75,9 @@ def test_it_conforms_and_abstains_without_an_analysis(method, home, gold):
     check_tagger(CamelTagger(method), gold)
     result = CamelTagger(method).tag("وكتاب 3.5")
     assert (result.forms, result.tags) == (("و", "كتاب", "3.5"), ("wa_conj", "noun", None))
+    assert (result.lemmas[1], result.features[1]) == ("كِتاب", "Gender=Masc|Number=Sing")
+
+
+def test_a_model_of_the_other_method_is_explained():
+    assert 'method = "bert"' in CamelTagger(model="egy").missing()
+    assert 'method = "mle"' in CamelTagger("bert", "calima-egy-r13").missing()

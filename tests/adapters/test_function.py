@@ -32,12 +32,55 @@ def test_each_shape_of_answer_conforms(function, takes_text, gold):
         (lambda _: ["NOUN", "PRON"], "2 tags for 1 segments"),
         (lambda _: None, "returned None"),
         (lambda _: [7], "returned 7"),
+        (lambda _: [{"NOUN": 3.5}], "probabilities"),
+        (lambda _: [{"NOUN": -0.5}], "probabilities"),
+        (lambda _: [{"NOUN": float("nan")}], "probabilities"),
+        (lambda _: [{0: 0.5}], "probabilities"),
         (lambda _: 1 / 0, "ZeroDivisionError"),
     ],
 )
 def test_a_bad_answer_names_the_member_and_the_sentence(function, cause):
     with pytest.raises(MemberError, match=f"'function'.*دفتر.*{cause}"):
         FunctionTagger(function).tag_segments(["دفتر"])
+
+
+def unsure(word):
+    return {"NOUN": 0.75, "VERB": 0.25} if word.isalpha() else {}
+
+
+@pytest.mark.parametrize(
+    ("function", "takes_text"),
+    [
+        (lambda batch: [list(map(unsure, words)) for words in batch], False),
+        (lambda batch: [[(word, unsure(word)) for word in text.split()] for text in batch], True),
+    ],
+)
+def test_batches_and_scores(function, takes_text, gold):
+    sizes = []
+
+    def counted(batch):
+        sizes.append(len(batch))
+        return function(batch)
+
+    options = {"batch_size": 2, "max_words": 3, "gives_scores": True}
+    tagger = FunctionTagger(counted, takes_text=takes_text, **options)
+    long, silent = tagger.tag_all(["a b 7 c", "7"])
+    assert sizes == [2, 1]
+    assert (long.tags, silent.tags) == (("NOUN", "NOUN", None, "NOUN"), (None,))
+    assert long.scores.labels == ("NOUN", "VERB")
+    assert long.scores.matrix[:, 0].tolist() == [0.75, 0.75, 0, 0.75]
+    check_tagger(tagger, gold)
+
+
+def test_a_returned_sentence_keeps_its_layers(treebank):
+    gold = treebank[1]
+    assert FunctionTagger(lambda _: gold).tag_segments(gold.forms).layers == gold.layers
+    assert FunctionTagger(lambda _: gold, takes_text=True).tag(gold.text).layers == gold.layers
+
+
+def test_a_batch_that_comes_back_short_is_refused():
+    with pytest.raises(MemberError, match="0 results for a batch of 1"):
+        FunctionTagger(lambda _: [], batch_size=8).tag("a")
 
 
 def test_invented_letters_are_flagged_and_the_text_is_kept():

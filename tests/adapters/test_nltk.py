@@ -1,3 +1,4 @@
+import json
 import random
 import subprocess
 import sys
@@ -5,8 +6,9 @@ import sys
 import joblib
 import pytest
 
+import ensemble
 from ensemble import Sentence
-from ensemble.errors import ConfigError, InputError, ModelError
+from ensemble.errors import ConfigError, InputError, ModelError, UnavailableError
 from ensemble.members.conformance import check_tagger
 from ensemble.pipeline.ensemble import Ensemble
 from ensemble_adapters import AsNltk, NltkTagger
@@ -72,6 +74,66 @@ def test_a_member_in_use_can_go_to_a_worker(gold):
     tagger = NltkTagger("crf").fit(gold)
     expected = tagger.predict(gold)
     assert joblib.Parallel(2)([joblib.delayed(tagger.predict)(gold)]) == [expected]
+
+
+def test_the_pretrained_tagger_is_read_from_nltks_data(tmp_path, monkeypatch):
+    import nltk
+
+    monkeypatch.setattr(nltk.data, "path", [str(tmp_path)])
+    tagger = NltkTagger("pretrained")
+    with pytest.raises(UnavailableError, match=r"nltk\.downloader averaged_perceptron_tagger_eng"):
+        tagger.tag("Dogs bark")
+    folder = tmp_path / "taggers" / "averaged_perceptron_tagger_eng"
+    folder.mkdir(parents=True)
+    lexicon = {"bark": "VBP", "``": "``", "''": "''", "(": "("}
+    parts = {"weights": {"bias": {"NN": 1.0}}, "tagdict": lexicon, "classes": ["NN", "VBP"]}
+    for name, part in parts.items():
+        (folder / f"{folder.name}.{name}.json").write_text(json.dumps(part))
+    check_tagger(tagger)
+    assert (tagger.trainable, tagger.tagset) == (False, "penn")
+    assert tagger.tag('"Dogs bark" (').tags == ("``", "NN", "VBP", "''", "(")
+    before = tagger.fingerprint()
+    (folder / f"{folder.name}.tagdict.json").write_text("{}")
+    assert tagger.fingerprint() != before
+
+
+def backoff_chain(rows):
+    from nltk import tag
+
+    tagger = tag.RegexpTagger([(r"\d+", "NUM")], tag.DefaultTagger("X"))
+    tagger = tag.AffixTagger(rows, affix_length=2, min_stem_length=1, backoff=tagger)
+    tagger = tag.BigramTagger(rows, backoff=tag.UnigramTagger(rows[:2], backoff=tagger))
+    return tag.NgramTagger(4, rows, backoff=tagger)
+
+
+def perceptron(rows):
+    from nltk.tag import PerceptronTagger
+
+    tagger = PerceptronTagger(load=False)
+    tagger.train(rows)
+    return tagger
+
+
+@pytest.mark.parametrize("make", [backoff_chain, perceptron])
+def test_a_users_tagger_is_saved_as_data(make, gold, tmp_path):
+    theirs = make([list(zip(each.forms, each.tags, strict=True)) for each in gold])
+    check_tagger(NltkTagger(theirs), gold)
+    NltkTagger(tagger=theirs).save(tmp_path / "model")
+    rows = [*(list(each.forms) for each in gold), ["الجامعة", "12", "ال", "z"]]
+    assert AsNltk(ensemble.load(tmp_path / "model")).tag_sents(rows) == theirs.tag_sents(rows)
+
+
+def test_any_other_tagger_is_saved_by_its_name(gold, tmp_path):
+    code = "from nltk.tag import tnt\ntagger = tnt.TnT()\ntagger.train([[('a', 'DET')]])\n"
+    (tmp_path / "own_tnt.py").write_text(code)
+    NltkTagger(tagger="own_tnt:tagger", folder=tmp_path).save(tmp_path / "model")
+    with pytest.raises(ModelError, match=r"own_tnt:tagger.*allow-external"):
+        ensemble.load(tmp_path / "model")
+    assert ensemble.load(tmp_path / "model", allow_external=True).tag("a").tags == ("DET",)
+    unnamed = NltkTagger(tagger=sys.modules["own_tnt"].tagger)
+    check_tagger(unnamed)
+    with pytest.raises(ModelError, match="module:name"):
+        unnamed.save(tmp_path / "model")
 
 
 def test_misuse_is_explained(gold):

@@ -110,6 +110,100 @@ def test_each_format_is_recognised_and_read(format):
     assert shown(text) == shown("\n" + text.replace("\n", "\r\n")) == expected
 
 
+def first(text):
+    return next(read(io.StringIO(text)))
+
+
+def test_analyses_give_lemmas_and_features_but_a_guess_gives_no_lemma():
+    text = MADA.replace("enc0:3ms_poss", "gen:f num:s cas:g stt:c per:na enc0:3ms_poss")
+    sentence = first(text.replace("pos:noun_prop", "lex:fywz8_1 num:s pos:noun_prop"))
+    assert sentence.lemmas == (None, None, "مَدْرَسَة", None, None, None, None)
+    assert sentence.features[2:5] == (
+        "Case=Gen|Definite=Cons|Gender=Fem|Number=Sing",
+        "Gender=Masc|Number=Sing|Person=3",
+        "Number=Sing",
+    )
+    assert first(MADAMIRA).lemmas[-1] == "قَلَم"
+    assert first("ktb·ktb·katab·VRB·VBD·PV +h·+h·+hu·+NOM·+PRP·+PRON").lemmas == ("كَتَب", "هُ")
+
+
+def test_a_guess_splits_off_no_clitic_in_a_dialects_spelling():
+    assert shown(";;WORD Twkyw\n;;MADA: Twkyw pos:noun_prop enc0:3ms_poss\n") == ["طوكيو/noun_prop"]
+
+
+def test_farasa_leaves_words_like_its_markers_untagged():
+    assert shown("S/S S/ &/PUNC P/FOREIGN و+/CONJ E/ E/E\n\nS/S ?/ADJ-MS ?/PUNC E/E\n") == [
+        "S/None &/PUNC P/FOREIGN و/CONJ|E/None",
+        "?/None ?/PUNC",
+    ]
+
+
+def test_treetagger_ends_a_sentence_only_at_a_final_mark():
+    rows = "نام/VERB ،/SENT «/SENT قام/VERB ؟/SENT !/SENT »/SENT (/SENT لا/PRT ./SENT"
+    text = rows.replace(" ", "\n").replace("/", "\t")
+    assert " ¶ ".join(shown(text)) == rows.replace(" (", " ¶ (")
+
+
+@pytest.mark.parametrize(
+    ("text", "lemmas"),
+    [
+        ("can\tMD 0.750000\tNN 0.250000\n.\tSENT 1.000000\n", None),
+        ("can\tMD can 0.750000\tNN can 0.250000\n.\tSENT . 1.000000\n", ("can", ".")),
+    ],
+)
+def test_treetagger_with_probabilities(text, lemmas):
+    sentence = first(text)
+    assert (sentence.tags, sentence.lemmas) == (("MD", "SENT"), lemmas)
+    assert sentence.scores.labels == ("MD", "NN", "SENT")
+    assert sentence.scores.matrix.tolist() == [[0.75, 0.25, 0], [0, 0, 1]]
+
+
+def test_lemmas_of_treetagger_and_stanford():
+    assert first("Dogs\tNNS\tdog\n7\tCD\t@card@\nx\tNN\t<unknown>\n").lemmas == ("dog", "7", None)
+    assert first('<pos><sentence><word lemma="be">is</word></sentence></pos>').lemmas == ("be",)
+
+
+@pytest.mark.parametrize(
+    ("tagset", "upos", "tags"),
+    [
+        ("erts", "VERB", "VBD+SMS VBD+SFP3 VBPMS3+S VBPD2+SD VBNP+S VB+S VB+SFS2 VBPFS+SFS"),
+        ("erts", "PRON", "PRP$MS PRP$D3 PRP$S1 PRPP PRPMP3 WPFS"),
+        ("erts", "NOUN", "NOUNQUANT NOUNQUANTMD VBGFS NNSFD NNMS"),
+        ("erts", "ADJ", "ADJNUM ADJNUMFS VNMP JJRMD"),
+        ("erts", "DET", "DTMS DTF"),
+        ("erts", "NUM", "CDFS CDMP"),
+        ("erts2", "PRON", "PRN_POSS+1_PL PRN_POSS+3_FEM_SG"),
+        ("erts2", "VERB", "VERB"),
+        ("erts2", "NOUN", "NOUN+MASC_PL_POSS"),
+        ("buckwalter", "VERB", "JUS+IV1P+IV+IVSUFF_MOOD:J PV+PVSUFF_3MS PVSUFF_3MS"),
+        ("buckwalter", "VERB", "VERB_PERFECT_PASSIVE VERB_IMPERFECT_PASSIVE"),
+        ("buckwalter", "PART", "JUS"),
+        ("buckwalter", "ADJ", "ADJ_PROP"),
+        ("buckwalter", "DET", "DEM"),
+        ("buckwalter", "X", "NO_SOL"),
+        ("stanford", "ADJ", "ADJ_COMP DT+ADJ_COMP"),
+        ("mada", "PRON", "1s_iobj 3p_iobj ma_interrog mA_interrog man_interrog"),
+        ("mada", "PART", "AlmA_detneg part_neg >a_ques"),
+        ("mada", "X", "unk"),
+        ("farasa", "PART", "JUS"),
+    ],
+)
+def test_the_tools_inventories_are_mapped(tagset, upos, tags):
+    assert {get_map(tagset).best(tag) for tag in tags.split()} == {upos}
+
+
+def test_the_wide_classes_of_arabic_treetagger():
+    candidates = get_map("treetagger-ar").candidates
+    assert {"DET", "PRON"} < set(candidates("PRT"))
+    assert "ADP" in candidates("ADV")
+
+
+def test_a_verb_of_erts_keeps_its_tense():
+    tags = ["VBP+S", "VBPP1+S", "VBD+SP", "VB+SMP2", "VBNP+S", "VBPD+SD"]
+    reduced = [get_map("erts", "rts").best(tag) for tag in tags]
+    assert reduced == ["VBP", "VBP", "VBD", "VB", "VBN", "VBP"]
+
+
 def test_amira_with_slashes():
     assert shown("و#/CC بيت/NN_MS 3/4/CD\n") == ["و/CC|بيت/NN_MS 3/4/CD"]
 
@@ -187,6 +281,15 @@ def test_any_damage_gives_a_result_or_our_error(format):
         ("مني", "pos:prep lex:min enc0:1s_pron", "من ي"),
         ("إنني", "pos:verb_pseudo lex:<in~a enc0:1s_pron", "إن ني"),
         ("به", "pos:prep prc1:bi_prep enc0:3ms", "ب ه"),
+        ("قالهالي", "pos:verb lex:qAl enc0:3fs_dobj enc1:1s_iobj", "قال ها لي"),
+        ("قالك", "pos:verb lex:qAl enc1:2ms_iobj", "قال لك"),
+        ("يقولك", "pos:verb lex:qAl enc1:2ms_iobj", "يقول لك"),
+        ("قلتلكو", "pos:verb lex:qAl enc1:2p_iobj", "قلت لكو"),
+        ("مكتبش", "pos:verb lex:katab prc0:mA_neg enc2:part_neg", "م كتب ش"),
+        ("ماكتبهاش", "pos:verb prc0:mA_neg enc0:3fs_dobj enc2:part_neg", "ما كتب ها ش"),
+        ("كتابو", "pos:noun lex:kitAb enc0:3ms_poss", "كتاب و"),
+        ("وجهو", "pos:noun lex:wajoh enc0:3ms_poss", "وجه و"),
+        ("هيكتب", "pos:verb lex:katab prc1:Ha_fut", "ه يكتب"),
     ],
 )
 def test_clitics_are_split_as_in_the_treebank(word, features, forms):

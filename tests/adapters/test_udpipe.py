@@ -7,13 +7,8 @@ from ensemble_adapters import UDPipeTagger
 pytest.importorskip("ufal.udpipe")
 
 
-@pytest.fixture(scope="module")
-def trained(gold):
-    return UDPipeTagger(iterations=3, epochs=1).fit(gold * 8)
-
-
-def test_conformance(trained, gold):
-    check_tagger(trained, gold)
+def test_conformance(udpipe_file, gold):
+    check_tagger(UDPipeTagger(udpipe_file), gold[:2])
 
 
 def test_conformance_without_a_tokeniser(gold):
@@ -25,12 +20,22 @@ def test_training_is_repeatable(gold):
     assert first.model_ == second.model_
 
 
-def test_a_model_file_splits_clitics_and_tags(trained, gold, tmp_path):
-    path = tmp_path / "tiny.udpipe"
-    path.write_bytes(trained.model_)
-    tagger = UDPipeTagger(path)
+def test_a_model_file_splits_clitics_and_gives_every_layer(udpipe_file, treebank):
+    tagger = UDPipeTagger(udpipe_file)
     assert not tagger.trainable
-    assert list(tagger.tag_all(sentence.text for sentence in gold)) == gold
+    for inputs in ([each.text for each in treebank], treebank):
+        results = list(tagger.tag_all(inputs))
+        assert results == treebank
+        assert [each.layers for each in results] == [each.layers for each in treebank]
+    lemmatiser = UDPipeTagger(udpipe_file, layers=["lemma"])
+    assert set(lemmatiser.tag(treebank[0].text).layers) == {"tag", "lemma"}
+
+
+def test_it_learns_only_the_layers_that_are_named(treebank, gold):
+    tagger = UDPipeTagger(segment=False, iterations=2)
+    assert set(tagger.fit(treebank).predict(gold)[0].layers) == {"tag"}
+    with pytest.raises(InputError, match="'lemma', which the gold does not have"):
+        UDPipeTagger(layers=["lemma"]).fit(gold)
 
 
 def test_bad_models_and_gold_are_explained(gold, tmp_path):

@@ -1,6 +1,6 @@
 """What the readers share."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import TYPE_CHECKING
@@ -45,13 +45,6 @@ def tabbed_word(line: str, source: str, number: int) -> Word:
     if not (form.strip() and tag.strip()):
         raise InputError(f"{line[:40]!r} is not a token, a tab and a tag", source, number)
     return Word(form, tag.strip())
-
-
-def analysed(word: str, features: Mapping[str, str]) -> Split:
-    """A word in Arabic script, split and tagged by MADA's features."""
-    from ensemble.arabic.mada.clitic_features import split_clitics
-
-    return Split(word, [Word(*pair) for pair in split_clitics(word, features)])
 
 
 def join_marked(words: Iterable[Word], proclitic: str = "+") -> list[Split]:

@@ -7,7 +7,8 @@ from ensemble.errors import InputError
 from ensemble.text import Sentence
 from ensemble.text.spelling import from_buckwalter, is_arabic
 from ensemble_adapters.batching import Split, Word
-from ensemble_adapters.readers.common import NumberedLines, analysed, hold_to_limit, located
+from ensemble_adapters.readers.analyses import analysed
+from ensemble_adapters.readers.common import NumberedLines, hold_to_limit, located
 
 LATIN = "@@LAT@@"
 _STARTS = (";;; SENTENCE", ";;; BLANK-LINE")
@@ -27,17 +28,19 @@ class _Entry:
         features = self.chosen or self.guess
         # Buckwalter uses signs as letters, so the sign itself is told by its tag or its company.
         if self.word.startswith(LATIN) or is_arabic(self.word):
-            return token(self.word, features)
+            return token(self.word, features, not self.chosen)
         is_word = any(map(str.isalpha, self.word)) or features.get("pos", "punc") != "punc"
         convert = is_word and features.get("pos") not in ("latin", "digit")
-        return token(from_buckwalter(self.word) if convert else self.word, features)
+        return token(
+            from_buckwalter(self.word) if convert else self.word, features, not self.chosen
+        )
 
 
-def token(word: str, features: dict[str, str]) -> Split:
+def token(word: str, features: dict[str, str], guessed: bool) -> Split:
     """The guess for a word in Latin letters is meaningless, so it is not used."""
     if word.startswith(LATIN) and word != LATIN:
         return Split.of([Word(word.removeprefix(LATIN), "latin")])
-    return analysed(word, features)
+    return analysed(word, features, guessed)
 
 
 def recognises(head: Sequence[str]) -> bool:
@@ -73,4 +76,4 @@ def read(lines: NumberedLines, source: str) -> Iterator[Sentence]:
 
 def _features(line: str) -> dict[str, str]:
     pairs = (item.partition(":") for item in line.lstrip("*").split())
-    return {name: value for name, _, value in pairs if name.startswith(("p", "enc", "lex"))}
+    return {name: value for name, _, value in pairs}

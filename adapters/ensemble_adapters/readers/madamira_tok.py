@@ -12,6 +12,8 @@ from ensemble_adapters.readers.mada import LATIN
 
 _DOT = "\u00b7"
 _TAG = re.compile(r"\+?[A-Z][A-Z0-9_:+-]+")
+# ATB4MT has the form, its normalised spelling, the lemma and three tags.
+_ATB4MT_FIELDS, _LEMMA = 6, 2
 _BRACKETS = {"-LRB-": "(", "-RRB-": ")"}
 
 
@@ -45,6 +47,11 @@ def _word(item: str, in_buckwalter: bool) -> Word:
     form, tag = item[: item.index(_DOT, 1)], item.rpartition(_DOT)[2].strip("+")
     if form.startswith(LATIN) and form != LATIN:
         return Word(form.removeprefix(LATIN), "LATIN")
-    if form in _BRACKETS or tag == "PUNC" or not in_buckwalter:
-        return Word(_BRACKETS.get(form, form), tag or None)
-    return Word(from_buckwalter(form), tag or None)
+    fields = item.split(_DOT)
+    lemma = fields[_LEMMA].strip("+") if len(fields) == _ATB4MT_FIELDS else ""
+    if form in _BRACKETS or tag == "PUNC":
+        form = _BRACKETS.get(form, form)
+        lemma = lemma and form
+    elif in_buckwalter:
+        form, lemma = from_buckwalter(form), from_buckwalter(lemma)
+    return Word(form, tag or None, lemma=lemma or None)

@@ -42,13 +42,16 @@ def segments(lines: NumberedLines, source: str) -> Iterator[tuple[int, str, list
 
 
 def _token(word: "Element") -> Split:
-    found = word.findall("analysis/morph_feature_set") or word.findall("*/morph_feature_set")
+    analyses = word.findall("analysis/morph_feature_set")
+    found = analyses or word.findall("*/morph_feature_set")
     features = dict(found[0].attrib) if found else {}
     features["lex"] = features.get("lemma", "")
     surface = word.attrib["word"]
     forms = [tok.get("form0", "") for tok in word.findall("tokenized[@scheme='ATB']/tok")]
+    token = mada.token(surface, features, guessed=not analyses)
     if "prc2" in features or len(forms) < 2 or not all(forms):
-        return mada.token(surface, features)
+        return token
     # The clitic features were not requested, but the tokenisation was.
-    tags = [None if "+" in form else features.get("pos") for form in forms]
-    return Split(surface, words_of(join_marked(map(Word, forms, tags))))
+    stem = token.words[0]
+    words = (Word(form, None) if "+" in form else stem._replace(form=form) for form in forms)
+    return Split(surface, words_of(join_marked(words)))

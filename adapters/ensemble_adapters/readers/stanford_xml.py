@@ -15,7 +15,9 @@ def recognises(head: Sequence[str]) -> bool:
 def read(lines: NumberedLines, source: str) -> Iterator[Sentence]:
     for line, sentence in elements(lines, source, ("sentence",)):
         words = [
-            Word((word.text or "").strip(), word.get("pos") or None)
+            Word(
+                (word.text or "").strip(), word.get("pos") or None, lemma=word.get("lemma") or None
+            )
             for word in sentence.findall("word")
         ]
         if not all(word.form for word in words):
