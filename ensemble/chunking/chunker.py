@@ -1,17 +1,17 @@
 """The base-phrase chunker of Diab, Hacioglu and Jurafsky (2004)."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import replace
+from collections.abc import Iterable
 from typing import Self
 
 from ensemble.chunking.features import chunk_features
-from ensemble.chunking.labels import Scheme, Span, legal_pairs, to_labels, to_spans
+from ensemble.chunking.labels import Scheme, as_iob, legal_pairs, to_labels, to_spans
 from ensemble.chunking.trees import gold_chunks
 from ensemble.errors import InputError
 from ensemble.learning.labeller import Direction, Labeller
 from ensemble.learning.sentences import segment_weights
 from ensemble.learning.weights import TRAINING_RANGES, Loss
-from ensemble.text import Sentence, batches, split_like
+from ensemble.text import Sentence, batches
+from ensemble.text.batch import Batch, Column
 from ensemble.text.spelling import SpellingAware, SpellingOption
 
 
@@ -52,7 +52,7 @@ class Chunker(SpellingAware):
                 labels += (old and new for old, new in zip(chunks, spelt, strict=True))
         if not gold:
             raise InputError("a chunker needs chunk labels or dependency trees; the gold has none")
-        blocks, layout, anchors = chunk_features(gold, self.settle_spelling(gold))
+        blocks, layout, anchors = chunk_features(Batch(gold), self.settle_spelling(gold))
         self.labeller_ = Labeller(
             self.loss,
             self.direction,
@@ -65,16 +65,21 @@ class Chunker(SpellingAware):
 
     def chunk(self, sentences: Iterable[Sentence]) -> list[Sentence]:
         """The sentences with `chunks`. Their tags must be of the tagset seen in training."""
-        return [
-            replace(sentence, chunks=tuple(to_labels(spans, len(sentence.forms))))
-            for batch in batches(sentences)
-            for sentence, spans in zip(batch, self._spans(batch), strict=True)
-        ]
+        return [each for batch in batches(sentences) for each in self.chunk_batch(Batch(batch))]
 
-    def _spans(self, sentences: Sequence[Sentence]) -> list[list[Span]]:
+    def chunk_batch(self, batch: Batch) -> Batch:
+        """As `chunk`, on columns."""
+        return batch.with_layers(chunk=self._labels(batch))
+
+    def _labels(self, batch: Batch) -> Column:
+        """Each segment's label, in IOB2."""
         self.require_fitted("labeller_")
         labeller = self.labeller_
-        blocks, layout, anchors = chunk_features(sentences, self.spelling_)
+        blocks, layout, anchors = chunk_features(batch, self.spelling_)
         allowed = labeller.allowed(legal_pairs(labeller.labels_, self.scheme))
-        decoded = labeller.decode(labeller.score(blocks), layout, anchors, allowed)
-        return list(map(to_spans, split_like(decoded.labels, sentences)))
+        names, columns, _ = labeller.decode(labeller.score(blocks), layout, anchors, allowed)
+        # A label's spelling in IOB2 depends only on itself and the label before.
+        before = layout.shift(columns, -1, len(names))
+        spelt = [as_iob(last, name) for last in (*names, None) for name in names]
+        distinct = Column.of(spelt)
+        return Column(distinct.values, distinct.ids.take(before * len(names) + columns))

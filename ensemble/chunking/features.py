@@ -1,16 +1,13 @@
 """The chunker's features: words and tags two to each side, and conjunctions of them."""
 
-from collections.abc import Sequence
-from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
 from ensemble.learning.keys import Keys, Layout, Letters, feature, string_keys
 from ensemble.learning.weights import Block
-from ensemble.learning.word_cache import Vocabulary
 from ensemble.learning.word_features import shape
-from ensemble.text import Sentence
+from ensemble.text.batch import Batch
 from ensemble.text.spelling import Spelling, plain_words
 
 _WINDOW = (-2, -1, 0, 1, 2)
@@ -29,13 +26,10 @@ class Features(NamedTuple):
     anchors: Keys
 
 
-def chunk_features(sentences: Sequence[Sentence], spelling: Spelling) -> Features:
-    layout = Layout([len(sentence.forms) for sentence in sentences])
-    forms, tag_names = Vocabulary(), Vocabulary()
-    forms[""]  # Row 0 stands for the edge of a sentence.
-    rows = forms.number(chain.from_iterable(sentence.forms for sentence in sentences))
-    tag_rows = tag_names.number(tag or "" for sentence in sentences for tag in sentence.tags)
-    spelt = plain_words(forms.words, spelling)
+def chunk_features(batch: Batch, spelling: Spelling) -> Features:
+    layout = Layout(batch.lengths)
+    # Row 0 stands for the edge of a sentence.
+    spelt, rows = ["", *plain_words(batch.forms.values, spelling)], batch.forms.ids + 1
     letters = Letters([f"\2{word.lower()}\3" for word in spelt])
     identity, start = letters.whole(), letters.part(0, np.minimum(letters.lengths, 3))
     shapes = string_keys(list(map(shape, spelt)))
@@ -46,7 +40,7 @@ def chunk_features(sentences: Sequence[Sentence], spelling: Spelling) -> Feature
         Block(feature(f"at {offset}", parts[:, : 1 if abs(offset) > 1 else None]), near[offset])
         for offset in _WINDOW
     ]
-    own_tags = string_keys(tag_names.words)[tag_rows]
+    own_tags = string_keys([tag or "" for tag in batch.tags.values])[batch.tags.ids]
     tags = {offset: layout.shift(own_tags, offset) for offset in _WINDOW}
     words = {offset: identity[near[offset]] for offset in (-1, 0, 1)}
     keys = [feature(f"tag {offset}", tags[offset]) for offset in _WINDOW]

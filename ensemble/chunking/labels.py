@@ -1,6 +1,7 @@
 """Chunks as spans, and the schemes that spell spans with one label for each word."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from functools import lru_cache
 from itertools import product
 from typing import Literal
 
@@ -44,6 +45,12 @@ def to_labels(spans: Iterable[Span], length: int, scheme: Scheme = "iob") -> lis
         labels[end - 1] = last + suffix
         labels[start] = (first if end - start > 1 else only) + suffix
     return labels
+
+
+@lru_cache(1 << 14)
+def as_iob(before: str | None, label: str) -> str:
+    """A label of any scheme in IOB2, given the label before it."""
+    return to_labels(to_spans((before, label)), 2)[1]
 
 
 def may_follow(before: str, label: str, scheme: Scheme) -> bool:

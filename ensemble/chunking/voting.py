@@ -7,8 +7,9 @@ from itertools import chain
 from typing import Any, Self
 
 from ensemble.chunking.chunker import Chunker
-from ensemble.chunking.labels import Span
+from ensemble.chunking.labels import Span, to_labels, to_spans
 from ensemble.text import Sentence
+from ensemble.text.batch import Batch, Column
 
 
 class VotingChunker(Chunker):
@@ -33,10 +34,11 @@ class VotingChunker(Chunker):
         self.chunkers_ = [copy(chunker).fit(gold) for chunker in self.chunkers or _varied()]
         return self
 
-    def _spans(self, sentences: Sequence[Sentence]) -> list[list[Span]]:
+    def _labels(self, batch: Batch) -> Column:
         self.require_fitted("chunkers_")
-        proposals = zip(*(chunker._spans(sentences) for chunker in self.chunkers_), strict=True)
-        return list(map(_elect, proposals))
+        # In IOB2 no chunk runs on into the next sentence, so the batch is one sequence.
+        proposals = [to_spans(chunker._labels(batch).decoded()) for chunker in self.chunkers_]
+        return Column.of(to_labels(_elect(proposals), batch.size))
 
 
 def _varied() -> list[Chunker]:

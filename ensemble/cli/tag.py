@@ -78,7 +78,7 @@ def command(
         sentences = split_lines(sentences)
     elif not tweeting.tweets:  # A tweet is tagged whole, however many sentences it has.
         sentences = noting_paragraphs(sentences)
-    tag = partial(tag_buckwalter, tagger) if buckwalter else tagger.tag_all
+    tag = partial(tag_buckwalter, tagger) if buckwalter else tagger.tag_batch
     run.write(Rendered(tag, run.rendering, tagger), numbered(batches(sentences), len), "tagging")
 
 

@@ -3,15 +3,14 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import chain
 from typing import Any, TypeVar, cast
 
 import numpy as np
 
 from ensemble.alignment.slots import link, same_segments
 from ensemble.learning.arrays import Flags, Floats, Ints
-from ensemble.learning.word_cache import Vocabulary
 from ensemble.text import Sentence
+from ensemble.text.batch import Batch, Column
 from ensemble.text.spelling import Spelling
 
 T = TypeVar("T")
@@ -54,11 +53,18 @@ class Ballots:
         return cast(T, self._memo[key])
 
     @cached_property
-    def distinct_forms(self) -> tuple[list[str], Ints]:
+    def batch(self) -> Batch:
+        """`sentences` as columns."""
+        return Batch.of(self.sentences)
+
+    @cached_property
+    def output_batches(self) -> list[Batch]:
+        return list(map(Batch.of, self.outputs.values()))
+
+    @property
+    def distinct_forms(self) -> Column:
         """The forms, each once, and each row's place among them."""
-        forms = Vocabulary()
-        rows = forms.number(chain.from_iterable(each.forms for each in self.sentences))
-        return list(forms), rows
+        return self.batch.forms
 
     def tally(self, weights: Floats | None = None) -> Floats:
         """For each segment and label, the votes or their weights."""
@@ -68,16 +74,18 @@ class Ballots:
             tally[rows, votes] += 1 if weights is None else weights[..., member]
         return tally[:, :-1]
 
+    def cells(self, member: int, name: str) -> Column | None:
+        """What a member's sentences hold under `name`, for each row, if any holds anything."""
+        own = self.output_batches[member].field(name)
+        if own is None:
+            return None
+        ids = np.append(own.ids, len(own.values))[self.partners[:, member]]
+        return Column([*own.values, None], ids)
+
     def column(self, member: int, name: str) -> list[Any]:
-        """What a member's sentences hold under `name`, for each row."""
-        cells = [
-            *chain.from_iterable(
-                getattr(sentence, name) or [None] * len(sentence.forms)
-                for sentence in self.outputs[self.members[member]]
-            ),
-            None,
-        ]
-        return [cells[index] for index in self.partners[:, member].tolist()]
+        """The same as a list."""
+        cells = self.cells(member, name)
+        return cells.decoded() if cells else [None] * len(self)
 
     @cached_property
     def scores(self) -> list[Floats | None]:
@@ -85,27 +93,20 @@ class Ballots:
         return [self._scores(member) for member in range(len(self.outputs))]
 
     def _scores(self, member: int) -> Floats | None:
-        sentences = self.outputs[self.members[member]]
-        own = next((sentence.scores.labels for sentence in sentences if sentence.scores), None)
+        own = self.output_batches[member].scores
         if own is None:
             return None
-        index = {label: at for at, label in enumerate(self.labels)}
-
-        def in_order(labels: tuple[str, ...], matrix: Floats) -> Floats:
-            kept = [at for at, label in enumerate(labels) if label in index]
-            ordered = np.zeros((len(matrix), len(index)), np.float32)
-            ordered[:, [index[labels[at]] for at in kept]] = matrix[:, kept]
-            return ordered
-
-        runs: list[tuple[tuple[str, ...], list[Floats]]] = []
-        for sentence in sentences:
-            labels, matrix = sentence.scores or (own, np.zeros((len(sentence.forms), len(own))))
-            if not runs or runs[-1][0] != labels:
-                runs.append((labels, []))
-            runs[-1][1].append(matrix)
-        parts = [in_order(labels, np.concatenate(matrices)) for labels, matrices in runs]
-        silent = np.zeros((1, len(index)), np.float32)
-        return np.concatenate([*parts, silent])[self.partners[:, member]]
+        matrix, columns = own.matrix, {label: at for at, label in enumerate(own.labels)}
+        order = np.array([columns.get(label, NONE) for label in self.labels], np.intp)
+        partners = self.partners[:, member]
+        if not matrix.size:
+            return np.zeros((len(self), len(order)), np.float32)
+        if len(matrix) != len(self) or not self.same[:, member].all():
+            matrix = matrix.take(partners, axis=0)
+        ordered = matrix.take(order, axis=1).astype(np.float32, copy=False)
+        ordered[:, order == NONE] = 0
+        ordered[partners == NONE] = 0
+        return ordered
 
     def beliefs(self, member: int) -> Floats:
         """A member's probabilities, or all of its belief on its vote where it gives none."""
@@ -123,27 +124,25 @@ def collect(
     sentences: Sequence[Sentence], outputs: Mapping[str, Sequence[Sentence]], labels: Sequence[str]
 ) -> Ballots:
     """Gather what each member says of the segments of `sentences`."""
-    tags = {
-        name: list(chain.from_iterable(sentence.tags for sentence in output))
-        for name, output in outputs.items()
-    }
-    seen = {tag for column in tags.values() for tag in set(column) if tag is not None}
+    tags = {name: Batch.of(output).tags.compact() for name, output in outputs.items()}
+    seen = {tag for column in tags.values() for tag in column.values if tag is not None}
     labels = (*labels, *sorted(seen.difference(labels)))
     index: dict[str | None, int] = {None: NONE, **{label: at for at, label in enumerate(labels)}}
-    shape = sum(len(sentence.forms) for sentence in sentences), len(outputs)
+    shape = Batch.of(sentences).size, len(outputs)
     votes, partners = np.empty(shape, np.int64), np.empty(shape, np.int64)
     same = np.empty(shape, np.bool_)
     for member, (name, output) in enumerate(outputs.items()):
         partners[:, member], same[:, member] = partners_in(sentences, output)
-        own = np.array([*map(index.__getitem__, tags[name]), NONE], np.int64)
+        own = np.append(tags[name].numbered(index.__getitem__), NONE)
         votes[:, member] = own[partners[:, member]]
     return Ballots(sentences, outputs, labels, votes, partners, same)
 
 
 def partners_in(sentences: Sequence[Sentence], output: Sequence[Sentence]) -> tuple[Ints, Flags]:
     """For each segment, its partner among all the output's segments, and whether they are equal."""
-    if all(map(same_segments, sentences, output)):
-        count = sum(len(sentence.forms) for sentence in sentences)
+    batch = Batch.of(sentences)
+    if batch.segments is Batch.of(output).segments or all(map(same_segments, sentences, output)):
+        count = batch.size
         partners, same = np.arange(count), np.ones(count, np.bool_)
     else:
         found: list[int] = []

@@ -13,13 +13,13 @@ from ensemble.combiners.ballots import NONE, Ballots, collect
 from ensemble.combiners.calibration import Calibration
 from ensemble.combiners.correction import Correction
 from ensemble.combiners.lexicon import Lexicon
-from ensemble.combiners.segmentation import strengths
 from ensemble.combiners.strategies.base import Strategy, Verdict
 from ensemble.combiners.strategies.voting import Majority
 from ensemble.core.component import Component
 from ensemble.learning.arrays import Floats
 from ensemble.tagsets import TagMap
 from ensemble.text import Sentence
+from ensemble.text.batch import Batch, Column
 
 logger = logging.getLogger(__name__)
 
@@ -61,7 +61,7 @@ class TagChoice(Component):
         tag_map = self.maps_.get(name)
         if tag_map is None:
             return output
-        tags = set(chain.from_iterable(sentence.tags for sentence in output)) - {None}
+        tags = set(Batch.of(output).tags.compact().values) - {None}
         if (
             all(tag_map.best(tag) == tag for tag in tags)
             and tag_map.source == tag_map.target == "upos"
@@ -115,12 +115,15 @@ class TagChoice(Component):
 
     def choose(
         self, sentences: Sequence[Sentence], outputs: Outputs, explain: bool = False
-    ) -> list[Sentence]:
+    ) -> Sequence[Sentence]:
         """Tag segments. Their confidences, if any, are those of the segmentation."""
         ballots = self.ballots(sentences, self.corrected(self.mapped(outputs), explain))
+        return self.decide(ballots, explain)
+
+    def decide(self, ballots: Ballots, explain: bool = False) -> Batch:
         verdict = self.strategy_.decide(ballots)
         notes = self._explanations(ballots, verdict) if explain else None
-        return tagged(ballots, verdict, self.calibration_, notes)
+        return tagged_batch(ballots, verdict, self.calibration_, notes)
 
     def _explanations(self, ballots: Ballots, verdict: Verdict) -> list[str]:
         fired = {
@@ -154,7 +157,7 @@ def lexicon_counts(ballots: Ballots, lexicons: Iterable[Lexicon]) -> Floats:
     own = list(islice(lexicons, len(ballots.sentences)))
     distinct = list(dict.fromkeys(own))
     numbers = {lexicon: at for at, lexicon in enumerate(distinct)}
-    sizes = [len(sentence.forms) for sentence in ballots.sentences]
+    sizes = ballots.batch.lengths
     homes = np.repeat(np.array([numbers[lexicon] for lexicon in own], np.int64), sizes)
     pairs, rows = np.unique(places * len(distinct) + homes, return_inverse=True)
     counts = np.zeros((len(pairs), len(index)), np.float32)
@@ -165,33 +168,22 @@ def lexicon_counts(ballots: Ballots, lexicons: Iterable[Lexicon]) -> Floats:
     return counts[rows]
 
 
-def tagged(
+def tagged(ballots: Ballots, verdict: Verdict, calibration: Calibration) -> list[Sentence]:
+    return list(tagged_batch(ballots, verdict, calibration))
+
+
+def tagged_batch(
     ballots: Ballots, verdict: Verdict, calibration: Calibration, notes: list[str] | None = None
-) -> list[Sentence]:
+) -> Batch:
     """The ballots' sentences with a verdict's tags, confidences and the members' votes."""
-    names = np.array([*ballots.labels, None], object)
-    tags = names[verdict.tags].tolist()
-    votes = dict(zip(ballots.members, names[ballots.votes.T].tolist(), strict=True))
-    chances = calibration.apply(verdict.strengths) * strengths(ballots.sentences)
-    confidences = np.where(verdict.tags == NONE, 0.0, chances).round(4).tolist()
-    results, first = [], 0
-    for sentence in ballots.sentences:
-        own = slice(first, first := first + len(sentence.forms))
-        results.append(
-            Sentence(
-                sentence.text,
-                sentence.starts,
-                sentence.ends,
-                sentence.sizes,
-                sentence.forms,
-                tuple(tags[own]),
-                confidences=tuple(confidences[own]),
-                votes={name: column[own] for name, column in votes.items()},
-                explanations=None if notes is None else tuple(notes[own]),
-                inexact=sentence.inexact,
-                comments=sentence.comments,
-                rows=sentence.rows,
-                origin=sentence.origin,
-            )
-        )
-    return results
+    names, batch = [*ballots.labels, None], ballots.batch
+    cast = zip(ballots.members, ballots.votes.T, strict=True)
+    chances = calibration.apply(verdict.strengths).astype(np.float64)
+    if batch.confidences is not None:
+        chances *= batch.confidences
+    return batch.annotated(
+        {"tag": Column(names, verdict.tags % len(names))},
+        confidences=np.where(verdict.tags == NONE, 0.0, chances).round(4),
+        votes={name: Column(names, votes % len(names)) for name, votes in cast},
+        explanations=notes,
+    )

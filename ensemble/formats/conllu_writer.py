@@ -23,7 +23,7 @@ from ensemble.text.sentence import Column, Sentence
 
 _SENT_ID = re.compile(r"#\s*sent_id\s*=")
 _IDS = [f"\n{number}\t" for number in word_numbers(512)]
-_NO_TAGS = "\t_" * 7 + "\t"
+NO_TAGS = "\t_" * 7 + "\t"
 _BAD_SPACES = re.compile(r"\s{2,}|[\t\r\n]")
 
 
@@ -34,7 +34,7 @@ def render(sentence: Sentence, tags: str, number: int | None) -> str:
     sentence = fully_segmented(sentence)
     if not sentence.forms:
         return ""
-    return _comments(sentence, number) + _new_rows(sentence, tags)
+    return comment_lines(sentence, number) + _new_rows(sentence, tags)
 
 
 def _tag_cells(tags: Sequence[str | None]) -> list[str]:
@@ -46,7 +46,7 @@ def _layer_cells(name: str, values: Column) -> list[str]:
     if name == "head":
         return ["_" if head is None else str(head) for head in values]
     if name == "lemma":
-        return [_form_cell(lemma) if lemma else "_" for lemma in values]
+        return [form_cell(lemma) if lemma else "_" for lemma in values]
     return _tag_cells(values)
 
 
@@ -108,7 +108,7 @@ def _updated_rows(
     return updated
 
 
-def _comments(sentence: Sentence, number: int | None) -> str:
+def comment_lines(sentence: Sentence, number: int | None) -> str:
     text = one_line(sentence.text).strip()
     if "\t" in text and "\t" in "".join(sentence.surfaces):  # The text must spell the forms.
         text = text.replace("\t", " ")
@@ -128,19 +128,19 @@ def _comments(sentence: Sentence, number: int | None) -> str:
     return "".join(lines) + missing
 
 
-def _form_cell(form: str) -> str:
+def form_cell(form: str) -> str:
     return form if form.isalpha() else _BAD_SPACES.sub(" ", form).strip() or "_"
 
 
 @lru_cache(maxsize=4096)
-def _middle(upos: str | None, xpos: str | None) -> str:
+def middle_cells(upos: str | None, xpos: str | None) -> str:
     """All that stands between a word's form and its MISC."""
     upos, xpos = _tag_cells((upos, xpos))
     return f"\t_\t{upos}\t{xpos}\t_\t_\t_\t_\t"
 
 
 def _full_middles(sentence: Sentence, upos: Column, xpos: Column) -> Iterator[str]:
-    """As `_middle`, for a sentence with further layers."""
+    """As `middle_cells`, for a sentence with further layers."""
     lemmas, features, heads, relations = (
         _layer_cells(name, values) if (values := sentence.layer(name)) else repeat("_")
         for name in FURTHER_COLUMNS
@@ -159,6 +159,8 @@ def _new_rows(sentence: Sentence, tags: str) -> str:
     columns = misc.run_attributes(sentence)
     if chunks := sentence.tags if tags == "chunk" else sentence.chunks:
         columns.insert(0, misc.attributes("Chunk", chunks))
+    if sentence.misc:
+        columns.insert(0, [cell or "" for cell in sentence.misc])
     miscs = misc.merge(columns) if columns else ["_"] * count
     if not all(miscs):
         miscs = [cell or "_" for cell in miscs]
@@ -175,19 +177,21 @@ def _new_rows(sentence: Sentence, tags: str) -> str:
                 cell = miscs[index]
                 miscs[index] = misc.NO_SPACE if cell == "_" else f"{cell}|{misc.NO_SPACE}"
         else:
-            surface, cell = _form_cell(text[start:end]), misc.NO_SPACE if end == following else "_"
-            ids[index] = f"\n{index + 1}-{index + size}\t{surface}{_NO_TAGS}{cell}{ids[index]}"
+            surface, cell = form_cell(text[start:end]), misc.NO_SPACE if end == following else "_"
+            if sentence.token_misc and (kept := sentence.token_misc[index]):
+                cell = kept if cell == "_" else f"{kept}|{cell}"
+            ids[index] = f"\n{index + 1}-{index + size}\t{surface}{NO_TAGS}{cell}{ids[index]}"
         index += size
     letters = "".join(forms)
     if " " in letters or not (letters.isprintable() and all(forms)):
-        forms = list(map(_form_cell, forms))
+        forms = list(map(form_cell, forms))
     pieces = ["\n\n"] * (4 * count + 1)
     pieces[0:-1:4] = ids
     pieces[1::4] = forms
     if sentence.lemmas or sentence.features or sentence.heads or sentence.relations:
         pieces[2::4] = _full_middles(sentence, upos, xpos)
     else:
-        pieces[2::4] = map(_middle, upos, xpos)
+        pieces[2::4] = map(middle_cells, upos, xpos)
     pieces[3::4] = miscs
     pieces[0] = pieces[0][1:]
     return "".join(pieces)

@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ensemble.text.batch import Index as Index, lengths_of as lengths_of, runs as runs
+
 Keys = NDArray[np.uint64]
-Index = NDArray[np.intp]
 Integers = NDArray[np.int32]
 
 # Saved models depend on these constants.
@@ -32,16 +33,6 @@ def _powers(base: int, count: int) -> Keys:
 
 def code_points(text: str) -> NDArray[np.uint32]:
     return np.frombuffer(text.encode("utf-32-le", "surrogatepass"), np.uint32)
-
-
-def lengths_of(items: Sequence[Sequence[Any]]) -> Index:
-    return np.fromiter(map(len, items), np.intp, len(items))
-
-
-def runs(starts: Index, sizes: Index) -> Index:
-    """The ranges from each start, of each size, one after another."""
-    shifts: Index = starts - (np.cumsum(sizes) - sizes)
-    return shifts.repeat(sizes) + np.arange(int(sizes.sum()))
 
 
 class Letters:

@@ -21,16 +21,21 @@ from ensemble.learning.weights import (
     fit_classifier,
     score_blocks,
 )
+from ensemble.text.batch import Column
 
 Direction = Literal["left-to-right", "right-to-left", "whole-sequence"]
 
 
 class Decoded(NamedTuple):
-    """For each position: its label, that label's column, and the scores of all labels."""
+    """The labels; and for each position, its label's column and the scores of all labels."""
 
-    labels: list[str]
+    names: tuple[str, ...]
     columns: Index
     scores: Integers
+
+    @property
+    def labels(self) -> list[str]:
+        return Column(self.names, self.columns).decoded()
 
     @property
     def probabilities(self) -> Floats:
@@ -132,7 +137,7 @@ class Labeller(Component):
                 columns, scores = decoding.greedy(scorer, scores, layout, depth)
         if backwards:
             columns, scores = columns[::-1], scores[::-1]
-        return Decoded(np.array(self.labels_, object)[columns].tolist(), columns, scores)
+        return Decoded(self.labels_, columns, scores)
 
     def allowed(self, pairs: Iterable[tuple[str | None, str | None]]) -> NDArray[np.bool_]:
         """The matrix for `decode` that allows just these pairs of labels. None is an edge."""

@@ -9,7 +9,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ensemble.learning.keys import Index
+from ensemble.text.batch import Column, Index
+
+#: Makes arrays with a row for each of some new words.
+Compute = Callable[[Sequence[str]], Sequence[NDArray[Any]]]
 
 _MOST_WORDS = 120_000
 _MOST_BYTES = 64 << 20
@@ -79,11 +82,13 @@ class WordCache(threading.local):
     def __reduce__(self) -> tuple[type["WordCache"], tuple[()]]:
         return type(self), ()
 
-    @without_collection()
-    def look_up(
-        self, words: Iterable[str], compute: Callable[[Sequence[str]], Sequence[NDArray[Any]]]
-    ) -> tuple[Index, list[NDArray[Any]]]:
+    def look_up(self, words: Column, compute: Compute) -> tuple[Index, list[NDArray[Any]]]:
         """The row of each word, and the arrays. Row 0 is that of the empty word."""
+        rows, arrays = self._look_up(words.values, compute)
+        return rows.take(words.ids), arrays
+
+    @without_collection()
+    def _look_up(self, words: Iterable[str], compute: Compute) -> tuple[Index, list[NDArray[Any]]]:
         self._make_room()
         vocabulary, known = self._vocabulary, len(self._vocabulary)
         try:

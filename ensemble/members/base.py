@@ -8,11 +8,14 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from os import PathLike
-from typing import Any, ClassVar, Self, TypeVar, cast
+from typing import TYPE_CHECKING, Any, ClassVar, Self, TypeVar, cast
 
 from ensemble.core.component import Component
 from ensemble.errors import ModelError
 from ensemble.text import Sentence, SentenceLike, as_sentences, batches
+
+if TYPE_CHECKING:
+    from ensemble.text.batch import Batch
 
 T = TypeVar("T")
 
@@ -79,6 +82,8 @@ class Tagger(Component, ABC):
     #: False for a member that only segments.
     gives_tags: bool = True
     gives_scores: bool = False
+    #: False for a member whose scores move a little with the batch, through rounding.
+    exact_scores: bool = True
     #: Whether its output keeps each sentence's text with true offsets, and so needs no aligning.
     keeps_offsets: bool = False
     trainable: bool = False
@@ -91,9 +96,13 @@ class Tagger(Component, ABC):
     fits_with_dev: ClassVar[bool] = False
     #: Whether its output is cached. None means unless it keeps offsets, as quick members do.
     worth_caching: bool | None = None
+    #: Whether `predict_batch` does its work. A class that overrides `predict` alone is asked that.
+    takes_batches: ClassVar[bool] = False
 
     def __init_subclass__(cls, **options: Any) -> None:
         super().__init_subclass__(**options)
+        if "predict" in vars(cls):
+            cls.takes_batches = "predict_batch" in vars(cls)
         if inspect.isfunction(fit := vars(cls).get("fit")):
             cls.fits_with_dev = "unlabelled" in inspect.signature(fit).parameters
             cls.fit = _with_checked_input(fit)  # type: ignore[method-assign]
@@ -104,6 +113,10 @@ class Tagger(Component, ABC):
 
         A member may split, respell or drop words: the framework aligns them to the source.
         """
+
+    def predict_batch(self, batch: Batch) -> Batch:
+        """`predict` on columns. A member that defines both, and keeps offsets, is asked this."""
+        return batch.of(self.predict(list(batch)))
 
     def prepare(self, context: TrainingContext) -> None:
         """Build what does not depend on the fold, such as word clusters. Runs before `fit`."""
@@ -147,14 +160,25 @@ class Tagger(Component, ABC):
         """Tag one sentence that is already segmented."""
         return next(self.tag_all([Sentence.from_segments(segments)]))
 
-    def tag_all(self, sentences: Iterable[SentenceLike]) -> Iterator[Sentence]:
-        """Tag a stream in bounded memory. Strings are raw text; given segments are kept."""
-        from ensemble.members.runner import run_alone
+    def tag_all(
+        self, sentences: Iterable[SentenceLike], *, split_sentences: bool = False
+    ) -> Iterator[Sentence]:
+        """Tag a stream in bounded memory. Strings are raw text; given segments are kept.
+
+        With `split_sentences`, raw text may hold several sentences, and each comes out alone.
+        """
+        from ensemble.text.tokeniser import split_lines
 
         if isinstance(sentences, str):
             raise TypeError("expected several sentences, got a string; use tag() for one")
-        stream = as_sentences(sentences)
-        return (tagged for batch in batches(stream) for tagged in run_alone(self, batch))
+        stream = split_lines(sentences) if split_sentences else as_sentences(sentences)
+        return (tagged for batch in batches(stream) for tagged in self.tag_batch(batch))
+
+    def tag_batch(self, sentences: Sequence[Sentence]) -> Batch:
+        """Tag sentences all at once. The result has columns, and makes sentences on demand."""
+        from ensemble.members.runner import run_alone
+
+        return run_alone(self, sentences)
 
     def save(self, path: str | PathLike[str]) -> Self:
         """Write one file of data, which `ensemble.load` reads."""
@@ -162,6 +186,21 @@ class Tagger(Component, ABC):
 
         save(self, path)
         return self
+
+
+class BatchTagger(Tagger):
+    """A member that works on columns: subclasses write `predict_batch` in place of `predict`."""
+
+    keeps_offsets = True
+
+    @abstractmethod
+    def predict_batch(self, batch: Batch) -> Batch:
+        """The batch with its annotation, by `Batch.annotated` or `Batch.segmented`."""
+
+    def predict(self, sentences: Sequence[Sentence]) -> list[Sentence]:
+        from ensemble.text.batch import Batch
+
+        return list(self.predict_batch(Batch.of(sentences)))
 
 
 def load(path: str | PathLike[str], *, allow_external: bool = False) -> Tagger:

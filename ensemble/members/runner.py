@@ -8,6 +8,7 @@ import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import islice
+from operator import is_
 from typing import TYPE_CHECKING, Literal
 
 from ensemble.alignment.projection import fill_gaps, onto_given, segments_as_text
@@ -16,6 +17,7 @@ from ensemble.core import limits
 from ensemble.errors import ConfigError, LimitError, MemberError, ModelError, UnavailableError
 from ensemble.members.base import Tagger
 from ensemble.text import Sentence
+from ensemble.text.batch import Batch
 from ensemble.text.tokeniser import token_spans, tokenise
 
 if TYPE_CHECKING:
@@ -67,6 +69,38 @@ class Runner:
             self._errors.clear()
         return results
 
+    def run_batch(self, batch: Batch) -> Batch:
+        """As `run`, by columns where the member works on them."""
+        tagger = self.tagger
+        is_direct = self.cache is None and self.warm_up is None and tagger.keeps_offsets
+        if not (is_direct and tagger.takes_batches and tagger.takes_segments):
+            return Batch(self.run(batch))
+        shown = batch
+        if not batch.is_columnar or not batch.lengths.all():
+            given = list(map(self._split_if_needed, batch))
+            shown = batch if all(map(is_, given, batch)) else Batch(given)
+        try:
+            start = time.perf_counter()
+            output = tagger.predict_batch(shown.blinded())
+            self.seconds += time.perf_counter() - start
+        except Exception as error:
+            if self._is_final(error):
+                raise
+            return Batch(self.run(batch))  # It finds the sentences at fault.
+        if not isinstance(output, Batch) or len(output) != len(batch):
+            raise MemberError(f"member {self.name!r} must return a Batch of {len(batch)} sentences")
+        if all(source.rows is None for source in shown.sources):
+            return output
+        if output.is_columnar:
+            return output.with_sources(shown.sources)
+        return Batch(replace(new, rows=old.rows) for new, old in zip(output, shown, strict=True))
+
+    def _is_final(self, error: Exception) -> bool:
+        """Whether nothing is gained by looking for the sentence that caused an error."""
+        if isinstance(error, ConfigError | ModelError | UnavailableError | MemoryError):
+            return True
+        return getattr(error, "names_sentence", False) and self.on_error == "stop"
+
     def _split_if_needed(self, sentence: Sentence) -> Sentence:
         if len(sentence.text) > limits.MAX_SENTENCE_SEGMENTS:
             _check_length(sentence)
@@ -107,10 +141,8 @@ class Runner:
                 raise MemberError(f"it returned {len(outputs)} sentences for {len(inputs)}")
             if not all(isinstance(output, Sentence) for output in outputs):
                 raise MemberError("`predict` must return Sentence objects")
-        except (ConfigError, ModelError, UnavailableError, MemoryError):
-            raise
         except Exception as error:
-            if getattr(error, "names_sentence", False) and self.on_error == "stop":
+            if self._is_final(error):
                 raise
             if len(inputs) == 1:
                 self._fail(inputs[0], error)
@@ -185,10 +217,10 @@ def _as(given: Sentence, output: Sentence) -> Sentence:
     return given.untagged().annotated_from([(output, at) for at in range(len(output.forms))])
 
 
-def run_alone(tagger: Tagger, sentences: Sequence[Sentence]) -> list[Sentence]:
+def run_alone(tagger: Tagger, sentences: Sequence[Sentence]) -> Batch:
     """Tag a batch with one member. What it drops comes back as untagged tokens."""
-    results = Runner(tagger.kind or type(tagger).__name__, tagger).run(sentences)
+    results = Runner(tagger.kind or type(tagger).__name__, tagger).run_batch(Batch.of(sentences))
     if tagger.keeps_offsets:
         return results
     pairs = zip(sentences, results, strict=True)
-    return [fill_gaps(result) if given.is_raw else result for given, result in pairs]
+    return Batch(fill_gaps(result) if given.is_raw else result for given, result in pairs)

@@ -7,10 +7,11 @@ from typing import Self, cast
 from ensemble.errors import ConfigError
 from ensemble.members.base import Tagger
 from ensemble.text import Sentence
+from ensemble.text.batch import Batch
 
 _DECLARATIONS = (
     *("tagset", "scheme", "takes_text", "takes_segments", "gives_tags", "gives_scores"),
-    *("keeps_offsets", "worth_caching"),
+    *("keeps_offsets", "worth_caching", "exact_scores"),
 )
 
 
@@ -83,6 +84,11 @@ class Frozen(Wrapper):
 
     def predict(self, sentences: Sequence[Sentence]) -> list[Sentence]:
         return self.tagger.predict(sentences)
+
+    def predict_batch(self, batch: Batch) -> Batch:
+        if self.tagger.takes_batches:
+            return self.tagger.predict_batch(batch)
+        return super().predict_batch(batch)
 
     def fingerprint(self) -> str:
         return self.tagger.fingerprint()

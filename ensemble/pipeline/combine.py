@@ -153,7 +153,7 @@ def decide(
 ) -> list[Sentence]:
     """Combine one batch. A lone output keeps its own tags beside the mapped ones."""
     segmented = list(map(fill_gaps, combination.segmentation.choose(outputs, explain)))
-    tagged = combination.tags.choose(segmented, outputs, explain)
+    tagged = list(combination.tags.choose(segmented, outputs, explain))
     if len(outputs) > 1:
         return tagged
     (own,) = combination.tags.mapped(outputs).values()

@@ -21,12 +21,14 @@ from ensemble.fitting.folds import Folds, fit_members, folds_for
 from ensemble.fitting.held_out import FOLDS
 from ensemble.fitting.plan import Combination, Plan
 from ensemble.fitting.votes import votes_of_members
-from ensemble.members.base import Tagger, TrainingContext
+from ensemble.members.base import BatchTagger, Tagger, TrainingContext
 from ensemble.members.runner import OnError, Runner, cache_entry
 from ensemble.members.wrappers import Frozen, unwrapped
+from ensemble.pipeline.columnar import run_on_columns
 from ensemble.pipeline.train import check_paths, prepare_members
 from ensemble.tagsets import TagMap
 from ensemble.text import Sentence, SentenceLike, as_sentences
+from ensemble.text.batch import Batch
 from ensemble.text.clitics import join_clitics
 from ensemble.text.spelling import SpellingOption
 from ensemble.text.tokeniser import tokenise
@@ -34,7 +36,7 @@ from ensemble.text.tokeniser import tokenise
 logger = logging.getLogger(__name__)
 
 
-class Ensemble(Tagger):
+class Ensemble(BatchTagger):
     """Combines named members. It is itself a member, so ensembles nest.
 
     Members that take text vote on the segmentation, and the others tag the winner.
@@ -321,17 +323,17 @@ class Ensemble(Tagger):
         twin._explain = True
         return twin
 
-    def predict(self, sentences: Sequence[Sentence]) -> list[Sentence]:
+    def predict_batch(self, batch: Batch) -> Batch:
         if self._runners is None:
             self._runners = self.runners(getattr(self, "members_", self.members))
         combination = self._combination()
-        segmented, outputs = run_members(
-            self._runners, sentences, combination.segmentation, self._explain
-        )
+        choice = combination.segmentation
+        quick = None if self._explain else run_on_columns(self._runners, batch, choice)
+        segmented, outputs = quick or run_members(self._runners, batch, choice, self._explain)
         voters = {name: outputs[name] for name in self.members if self.members[name].gives_tags}
-        tagged = combination.tags.choose(segmented, voters, self._explain)
+        tagged = Batch.of(combination.tags.choose(segmented, voters, self._explain))
         chunker = getattr(self, "chunker_", None)
-        return chunker.chunk(tagged) if chunker else tagged
+        return chunker.chunk_batch(tagged) if chunker else tagged
 
     def _combination(self) -> Combination:
         if hasattr(self, "tags_"):

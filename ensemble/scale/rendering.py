@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any, Generic, NamedTuple, TypeVar
 
-from ensemble.formats import render
+from ensemble.formats import conllu_columns, render
 from ensemble.members.base import Tagger
 from ensemble.text import Sentence
 
@@ -27,7 +27,15 @@ class Rendering:
 
     def __call__(self, numbered: Iterable[tuple[int, Sentence]]) -> bytes:
         texts = [render(each, self.format, tags=self.tags, number=at) for at, each in numbered]
-        data = "".join(texts).encode("utf-8", "backslashreplace")
+        return self._compressed("".join(texts).encode("utf-8", "backslashreplace"))
+
+    def in_order(self, sentences: Iterable[Sentence], first: int) -> bytes:
+        """The same for sentences that are numbered from `first`, by columns if they have them."""
+        if self.format == "conllu" and conllu_columns.can_render(sentences):
+            return self._compressed(conllu_columns.render(sentences, self.tags, first))
+        return self(enumerate(sentences, first))
+
+    def _compressed(self, data: bytes) -> bytes:
         # Compressed streams can stand end to end, so a run can resume after any batch.
         if self.name.lower().endswith(".gz"):
             import gzip
@@ -59,7 +67,7 @@ class Rendered(Generic[Batch]):
 
     def __call__(self, item: tuple[int, Batch], /) -> Part:
         first, batch = item
-        return Part(self.rendering(enumerate(self.make(batch), first)))
+        return Part(self.rendering.in_order(self.make(batch), first))
 
     def close(self) -> None:
         if self.tagger:

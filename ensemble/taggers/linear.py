@@ -14,13 +14,14 @@ from ensemble.knowledge.sources import description_keys, prepare_sources
 from ensemble.learning.keys import Index, Keys, Layout, string_keys
 from ensemble.learning.labeller import Direction, Labeller
 from ensemble.learning.scores import FORBIDDEN, UNIT
-from ensemble.learning.sentences import segment_weights, tagged
+from ensemble.learning.sentences import segment_weights
 from ensemble.learning.table import Table, shorten
 from ensemble.learning.weights import SVM_SHARPNESS, TRAINING_RANGES, Block, Floats, Loss
 from ensemble.learning.word_cache import Vocabulary, WordCache
 from ensemble.learning.word_features import OFFSETS, FeatureSet, pair_features, word_features
-from ensemble.members.base import Tagger, TrainingContext
+from ensemble.members.base import BatchTagger, TrainingContext
 from ensemble.text import Scores, Sentence
+from ensemble.text.batch import Batch, Column
 from ensemble.text.shapes import allowed_tags
 from ensemble.text.spelling import SpellingAware, SpellingOption, plain_words
 
@@ -28,12 +29,11 @@ _ALL_FEATURES: tuple[FeatureSet, ...] = get_args(FeatureSet)
 _DROPOUT = 0.4
 
 
-class LinearTagger(Tagger, SpellingAware):
+class LinearTagger(BatchTagger, SpellingAware):
     """Tags segments from their letters, their neighbours and any sources of knowledge."""
 
     kind = "linear"
     gives_scores = True
-    keeps_offsets = True
     trainable = True
     learns_from_partial = True
     option_ranges = TRAINING_RANGES | {"rho": (0, 1000), "beam": (1, 100)}
@@ -110,24 +110,24 @@ class LinearTagger(Tagger, SpellingAware):
         super().restore(state)
         self._cache = WordCache()
 
-    def predict(self, sentences: Sequence[Sentence]) -> list[Sentence]:
+    def predict_batch(self, batch: Batch) -> Batch:
         self.require_fitted("labeller_")
-        layout = Layout([len(sentence.forms) for sentence in sentences])
-        forms = chain.from_iterable(sentence.forms for sentence in sentences)
-        rows, (conjuncts, *by_offset) = self._cache.look_up(forms, self._score_words)
+        layout = Layout(batch.lengths)
+        rows, (conjuncts, *by_offset) = self._cache.look_up(batch.forms, self._score_words)
         scores = by_offset[0].take(rows, axis=0)
         for word_scores, offset in zip(by_offset[1:], OFFSETS[1:], strict=True):
             scores += word_scores.take(layout.shift(rows, offset, 0), axis=0)
         if pairs := self._pairs(conjuncts, rows, layout):
             scores += self.labeller_.score(pairs)
         decoded = self.labeller_.decode(scores, layout)
-        names, tags, matrix = self.labeller_.labels_, decoded.labels, decoded.probabilities
-        fine_tags = None
+        names, matrix = decoded.names, decoded.probabilities
+        layers = {"tag": Column(names, decoded.columns)}
         if self.fine:
-            fine_tags = [label.partition("\t")[2] or None for label in tags]
-            tags = [label.partition("\t")[0] for label in tags]
+            parts = [name.partition("\t") for name in names]
+            layers["tag"] = Column([tag for tag, _, _ in parts], decoded.columns)
+            layers["xpos"] = Column([own or None for _, _, own in parts], decoded.columns)
             names, matrix = _reduce(names, matrix)
-        return tagged(sentences, tags, Scores(names, matrix), fine_tags)
+        return batch.annotated(layers, scores=Scores(names, matrix))
 
     def _schedule(self, importance: Floats) -> tuple[float, int]:
         """The default cost and epochs. Each example counts for more in a smaller corpus.

@@ -18,6 +18,11 @@ _INSIDE_WORD = regex.compile(r"(?<=\p{L}[\p{M}\p{Cf}]{0,8})[\p{M}\p{Cf}]{0,8}\p{
 _UNSPACED = regex.compile(r"[\p{Han}\p{Hiragana}\p{Katakana}\p{Line_Break=Complex_Context}]")
 
 
+def touches_within_word(text: str, at: int) -> bool:
+    """Whether two tokens that meet at this offset are parts of one word."""
+    return bool(_INSIDE_WORD.match(text, at)) and not _UNSPACED.match(text, at)
+
+
 def join_clitics(sentence: Sentence) -> Sentence:
     """Make one token of tokens whose letters touch, as `SpaceAfter=No` clitics do.
 
@@ -38,7 +43,7 @@ def join_clitics(sentence: Sentence) -> Sentence:
     joined = {
         index
         for index, (end, start) in enumerate(zip(ends, starts[1:], strict=False), 1)
-        if end == start and _INSIDE_WORD.match(text, start) and not _UNSPACED.match(text, start)
+        if end == start and touches_within_word(text, start)
     }
     if not joined:
         return sentence

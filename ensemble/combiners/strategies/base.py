@@ -144,8 +144,3 @@ def member_index(ballots: Ballots, name: str) -> int:
 def fitted_votes(ballots: Ballots, size: int) -> Ints:
     """The votes, with those for labels beyond the first `size` as abstentions."""
     return np.where(ballots.votes < size, ballots.votes, NONE)
-
-
-def softmax(logits: Floats) -> Floats:
-    shares = np.exp(logits - logits.max(axis=1, keepdims=True, initial=-np.inf))
-    return np.asarray(shares / shares.sum(axis=1, keepdims=True))

@@ -8,8 +8,8 @@ import numpy as np
 
 from ensemble.combiners.ballots import NONE, Ballots
 from ensemble.combiners.disputes import Dispute
-from ensemble.combiners.strategies.base import ScoringStrategy, fitted_votes, softmax
-from ensemble.learning.arrays import Floats, Ints
+from ensemble.combiners.strategies.base import ScoringStrategy, fitted_votes
+from ensemble.learning.arrays import Floats, Ints, softmax
 
 _ROUNDS = 10
 #: Each row of a confusion matrix starts from its member's accuracy, with this weight.

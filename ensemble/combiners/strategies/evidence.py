@@ -98,7 +98,6 @@ def _mix(template: int, *columns: Ints) -> Keys:
 def contexts(ballots: Ballots, size: int, plurality: Ints) -> Keys:
     """For each segment, a row of the features that have a weight for each label."""
     assert ballots.counts is not None
-    sentences = ballots.sentences
     votes = fitted_votes(ballots, size)
     tag = np.minimum(plurality, size)
     forms, rows = ballots.distinct_forms
@@ -106,8 +105,8 @@ def contexts(ballots: Ballots, size: int, plurality: Ints) -> Keys:
         len(forms), 5
     )
     word, prefix, last, suffix, shape = traits.T.take(rows, axis=1)
-    place, left = _positions([len(sentence.forms) for sentence in sentences])
-    inside, after = _positions([size for sentence in sentences for size in sentence.sizes])
+    place, left = _positions(ballots.batch.lengths)
+    inside, after = _positions(ballots.batch.segments.sizes)
 
     def at(column: Ints, offset: int) -> Ints:
         present = place >= -offset if offset < 0 else left >= offset
@@ -139,16 +138,15 @@ def contexts(ballots: Ballots, size: int, plurality: Ints) -> Keys:
         [tag, at(word, 1)],
     ]
     columns = [_mix(number, *template) for number, template in enumerate(templates)]
-    for member, output in enumerate(ballots.outputs.values()):
-        if any(sentence.native_tags for sentence in output):
-            own = np.array(list(map(_hash, ballots.column(member, "native_tags"))), np.int64)
+    for member in members:
+        if native := ballots.cells(member, "native_tags"):
+            own = native.numbered(_hash)
             keys = _mix(len(templates) + member, votes[:, member], own)
             columns.append(np.where(own == 0, _ABSENT, keys))
     return np.array(columns).T
 
 
-def _positions(lengths: Sequence[int]) -> tuple[Ints, Ints]:
+def _positions(sizes: Ints) -> tuple[Ints, Ints]:
     """For each item of some groups, how many of its group come before it and after it."""
-    sizes = np.array(lengths, np.int64)
     before = np.arange(sizes.sum()) - np.repeat(np.cumsum(sizes) - sizes, sizes)
     return before, np.repeat(sizes, sizes) - before - 1

@@ -5,9 +5,9 @@ from typing import Any, ClassVar, Self
 import numpy as np
 
 from ensemble.combiners.ballots import NONE, Ballots
-from ensemble.combiners.strategies.base import ScoringStrategy, Verdict, softmax
+from ensemble.combiners.strategies.base import ScoringStrategy, Verdict
 from ensemble.combiners.strategies.evidence import Keys, Support, contexts, supports
-from ensemble.learning.arrays import Flags, Floats, Ints
+from ensemble.learning.arrays import Flags, Floats, Ints, softmax
 from ensemble.learning.loglinear import fit_logistic, fit_ranker
 from ensemble.learning.table import Table, shorten
 
@@ -60,7 +60,7 @@ class Stacking(ScoringStrategy):
         voted = super().answerable(ballots)
         if voted.all():
             return voted
-        sizes = [size for sentence in ballots.sentences for size in sentence.sizes]
+        sizes = ballots.batch.segments.sizes
         tokens = np.repeat(np.arange(len(sizes)), sizes)
         return np.asarray(voted | (np.bincount(tokens, voted) > 0)[tokens] & ballots.counts.any(1))
 

@@ -12,6 +12,7 @@ from ensemble.learning.keys import Index
 from ensemble.learning.sentences import segment_weights, tags_by_frequency
 from ensemble.learning.word_cache import Vocabulary
 from ensemble.text import Scores, Sentence
+from ensemble.text.batch import Batch, Column
 from ensemble.text.spelling import Spelling, plain_words
 
 
@@ -46,10 +47,5 @@ def with_scores(
     sentences: Iterable[Sentence], labels: tuple[str, ...], matrix: NDArray[np.float32]
 ) -> list[Sentence]:
     """The sentences with their rows of probabilities, and the likeliest tags."""
-    tags = np.array(labels, object)[matrix.argmax(axis=1)].tolist()
-    tagged, stop = [], 0
-    for sentence in sentences:
-        start, stop = stop, stop + len(sentence.forms)
-        scores = Scores(labels, matrix[start:stop])
-        tagged.append(sentence.with_tags(tags[start:stop], scores=scores))
-    return tagged
+    tags = Column(labels, matrix.argmax(axis=1))
+    return list(Batch.of(sentences).annotated({"tag": tags}, scores=Scores(labels, matrix)))

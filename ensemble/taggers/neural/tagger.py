@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from itertools import chain
 from typing import Any, Self
 
 import numpy as np
@@ -17,13 +16,14 @@ from ensemble.learning.arrays import check_sizes, check_weights
 from ensemble.learning.table import Table
 from ensemble.learning.weights import TRAINING_RANGES
 from ensemble.learning.word_cache import WordCache
-from ensemble.members.base import Tagger, TrainingContext
+from ensemble.members.base import BatchTagger, TrainingContext
 from ensemble.taggers.neural.exact import MAX_TERMS, STEPS, expand, quantise
-from ensemble.taggers.neural.examples import TrainingSet, with_scores
+from ensemble.taggers.neural.examples import TrainingSet
 from ensemble.taggers.neural.network import Dropout, Network
 from ensemble.taggers.neural.windows import Steps, cut_windows
 from ensemble.taggers.neural.words import places_in_tokens, word_keys, word_vectors
-from ensemble.text import Sentence
+from ensemble.text import Scores, Sentence
+from ensemble.text.batch import Batch, Column
 from ensemble.text.spelling import SpellingAware, SpellingOption, plain_words
 
 #: Longer than in training, so that less time goes to margins.
@@ -38,7 +38,7 @@ _EPOCH_RANGE = (3, 30)
 _MOST_UNITS = MAX_TERMS // 4
 
 
-class NeuralTagger(Tagger, SpellingAware):
+class NeuralTagger(BatchTagger, SpellingAware):
     """A small bidirectional LSTM over a word's affixes, its vectors and what sources know of it.
 
     `width` is the size of a word's input, and `hidden` that of each layer in each direction.
@@ -48,7 +48,6 @@ class NeuralTagger(Tagger, SpellingAware):
 
     kind = "neural"
     gives_scores = True
-    keeps_offsets = True
     trainable = True
     learns_from_partial = True
     option_ranges = TRAINING_RANGES | {"width": (1, _MOST_UNITS), "min_count": (0, math.inf)}
@@ -113,19 +112,19 @@ class NeuralTagger(Tagger, SpellingAware):
         self._network = Network.of([expand(weights) for weights in self.weights_])
         self._cache = WordCache()
 
-    def predict(self, sentences: Sequence[Sentence]) -> list[Sentence]:
+    def predict_batch(self, batch: Batch) -> Batch:
         self.require_fitted("weights_")
-        forms = chain.from_iterable(sentence.forms for sentence in sentences)
-        rows, (inputs,) = self._cache.look_up(forms, self._word_inputs)
-        windows = cut_windows([len(sentence.forms) for sentence in sentences], _WINDOW)
-        places = places_in_tokens(sentences)
+        rows, (inputs,) = self._cache.look_up(batch.forms, self._word_inputs)
+        windows = cut_windows(batch.lengths.tolist(), _WINDOW)
+        places = places_in_tokens(batch)
         matrix = np.empty((len(rows), len(self.labels_)), np.float32)
         for start in range(0, len(windows), _WINDOWS_AT_ONCE):
             layout = Steps.of(windows[start : start + _WINDOWS_AT_ONCE])
             words = inputs.take(rows[layout.places], axis=0) * np.float32(1 / STEPS)
             read = np.hstack([words, places[layout.places]])
             matrix[layout.places[layout.core]] = self._network.probabilities(read, layout)
-        return with_scores(sentences, self.labels_, matrix)
+        tags = Column(self.labels_, matrix.argmax(axis=1))
+        return batch.annotated({"tag": tags}, scores=Scores(self.labels_, matrix))
 
     def _word_inputs(self, forms: Sequence[str]) -> list[NDArray[np.int8]]:
         words = plain_words(forms, self.spelling_)

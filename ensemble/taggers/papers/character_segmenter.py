@@ -8,10 +8,11 @@ from typing import Self
 from ensemble.errors import InputError
 from ensemble.members.base import Tagger
 from ensemble.taggers.papers.normaliser import SegmentNormaliser
-from ensemble.taggers.segmenter.conventions import Conventions, Tokens, learn_conventions
+from ensemble.taggers.segmenter.conventions import Conventions, learn_conventions, with_segments
 from ensemble.taggers.segmenter.patterns import Forms
 from ensemble.taggers.segmenter.written import as_written, learn_spellings
 from ensemble.text import Sentence
+from ensemble.text.batch import Batch, Column, Tokens
 from ensemble.text.clitics import join_clitics
 from ensemble.text.spelling import SpellingAware, plain_words
 
@@ -43,7 +44,7 @@ class CuttingTagger(Tagger, SpellingAware):
         """The tokens of the raw sentences, and those of each sentence in plain spelling."""
         self.require_fitted("conventions_")
         tokens = Conventions(self.conventions_).tokens([s.text * s.is_raw for s in sentences])
-        words = iter(plain_words(tokens.surfaces, self.spelling_))
+        words = iter(plain_words(tokens.surfaces.decoded(), self.spelling_))
         return tokens, [list(islice(words, count)) for count in tokens.counts.tolist()]
 
     def _assemble(
@@ -51,8 +52,8 @@ class CuttingTagger(Tagger, SpellingAware):
     ) -> list[Sentence]:
         """Untagged sentences: the raw ones split into these pieces, and the others as given."""
         restored = self.normaliser_.restored(pieces) if self.normaliser_ else pieces
-        segments = list(map(self._spell, tokens.surfaces, chain.from_iterable(restored)))
-        return tokens.segmented(sentences, segments)
+        segments = map(self._spell, tokens.surfaces.decoded(), chain.from_iterable(restored))
+        return list(with_segments(Batch.of(sentences), tokens, Column.of(segments)))
 
     def _spell(self, surface: str, forms: Forms) -> Forms:
         if len(forms) == 1:

@@ -1,19 +1,18 @@
 """What the taggers that only count share."""
 
 from collections.abc import Iterable, Sequence
-from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ensemble.learning.keys import Index, Keys, Layout
-from ensemble.learning.sentences import segment_weights, tagged, tags_by_frequency
+from ensemble.learning.sentences import segment_weights, tags_by_frequency
 from ensemble.learning.table import Table, shorten
 from ensemble.learning.weights import Floats
-from ensemble.learning.word_cache import Vocabulary
 from ensemble.members.base import Tagger
 from ensemble.text import Scores, Sentence
+from ensemble.text.batch import Batch, Column
 from ensemble.text.spelling import Spelling, SpellingAware, plain_words
 
 #: Tables hold whole numbers, so one use counts this much and a weight can be a fraction.
@@ -29,18 +28,16 @@ class Words(NamedTuple):
 
 
 def words_of(sentences: Sequence[Sentence], spelling: Spelling) -> Words:
-    vocabulary = Vocabulary()
-    rows = vocabulary.number(chain.from_iterable(sentence.forms for sentence in sentences))
-    return Words(
-        plain_words(vocabulary.words, spelling), rows, Layout([len(s.forms) for s in sentences])
-    )
+    batch = Batch.of(sentences)
+    return Words(plain_words(batch.forms.values, spelling), batch.forms.ids, Layout(batch.lengths))
 
 
 def with_scores(
     sentences: Sequence[Sentence], names: tuple[str, ...], columns: Index, matrix: Floats
 ) -> list[Sentence]:
     """The sentences with a tag and a row of probabilities for each segment."""
-    return tagged(sentences, np.array(names, object)[columns].tolist(), Scores(names, matrix))
+    layers = {"tag": Column(names, columns)}
+    return list(Batch.of(sentences).annotated(layers, scores=Scores(names, matrix)))
 
 
 class Uses:

@@ -3,16 +3,16 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cache, lru_cache
-from itertools import chain, pairwise
-from typing import NamedTuple
+from itertools import pairwise
 
 import numpy as np
 import regex
 from numpy.typing import NDArray
 
-from ensemble.learning.keys import Index, code_points, lengths_of
+from ensemble.learning.keys import code_points, lengths_of
 from ensemble.learning.weights import Floats
 from ensemble.text import Sentence
+from ensemble.text.batch import Batch, Column, Tokens
 from ensemble.text.spelling import plain
 from ensemble.text.tokeniser import Atom, atoms, chunk_spans
 
@@ -26,47 +26,15 @@ _LONGEST_REMEMBERED = 64
 _LEAST_GAIN = 2
 
 
-class Tokens(NamedTuple):
-    """The tokens of a batch of texts, with offsets in their own text, and each text's count."""
-
-    surfaces: list[str]
-    starts: Index
-    ends: Index
-    counts: Index
-
-    def segmented(
-        self,
-        sentences: Sequence[Sentence],
-        segments: Sequence[Sequence[str]],
-        chances: Floats | None = None,
-    ) -> list[Sentence]:
-        """Untagged sentences: the raw ones with each token's segments, and the others as given."""
-        sizes = lengths_of(segments)
-        forms = tuple(chain.from_iterable(segments))
-        confidences = None if chances is None else tuple(chances.repeat(sizes).tolist())
-        starts, ends, counts = (tuple(a.tolist()) for a in (self.starts, self.ends, sizes))
-        stops = np.cumsum(self.counts)
-        limits = np.concatenate([[0], np.cumsum(sizes)])[stops]
-        results, start, first = [], 0, 0
-        for sentence, stop, last in zip(sentences, stops.tolist(), limits.tolist(), strict=True):
-            if sentence.is_raw:
-                sentence = Sentence(
-                    sentence.text,
-                    starts[start:stop],
-                    ends[start:stop],
-                    counts[start:stop],
-                    forms[first:last],
-                    (None,) * (last - first),
-                    confidences=None if confidences is None else confidences[first:last],
-                    comments=sentence.comments,
-                    origin=sentence.origin,
-                    weight=sentence.weight,
-                )
-            else:
-                sentence = sentence.untagged()
-            results.append(sentence)
-            start, first = stop, last
-        return results
+def with_segments(
+    batch: Batch, tokens: Tokens, splits: Column, chances: Floats | None = None
+) -> Batch:
+    """An untagged batch: raw sentences with each token's segments, and the others as given."""
+    segmented = batch.segmented(tokens, splits, chances)
+    if not batch.size:
+        return segmented
+    pairs = zip(batch, segmented, strict=True)
+    return Batch(new if given.is_raw else given.untagged() for given, new in pairs)
 
 
 def _shape(skeleton: str) -> str:
@@ -137,25 +105,28 @@ class Conventions:
 
     def tokens(self, texts: Sequence[str]) -> Tokens:
         joined = " ".join(texts)
-        codes = code_points(joined)
-        classes = _character_classes().take(codes, mode="clip")
-        visible = np.flatnonzero(classes != _SPACE)
-        # Most chunks are letters of a script without case, and so one token.
-        chunks = joined.split()
-        firsts = visible[np.diff(visible, prepend=-2) > 1]
-        odd = np.searchsorted(firsts, np.flatnonzero(classes == _OTHER), side="right") - 1
-        for at in odd[np.diff(odd, prepend=-1) > 0].tolist():
-            chunk = chunks[at]
-            short = len(chunk) <= _LONGEST_REMEMBERED
-            chunks[at] = self._remembered(chunk) if short else self._spaced_by_rules(chunk)
-        surfaces = " ".join(chunks).split()
+        chunks = Column.of(joined.split())
+        surfaces, _ = Column(self._split(chunks.values), chunks.ids).flattened()
         # Tokens cover all that is not white space, so their lengths give their offsets.
-        lengths = lengths_of(surfaces)
-        starts = visible[np.cumsum(lengths) - lengths]
+        visible = np.flatnonzero(_character_classes().take(code_points(joined), mode="clip"))
+        lengths = lengths_of(surfaces.values).take(surfaces.ids)
+        starts = visible.take(np.cumsum(lengths) - lengths)
         bounds = np.concatenate([[0], np.cumsum(lengths_of(texts) + 1)])
         counts = np.diff(np.searchsorted(starts, bounds))
         starts -= bounds[:-1].repeat(counts)
         return Tokens(surfaces, starts, starts + lengths, counts)
+
+    def _split(self, chunks: Sequence[str]) -> list[Sequence[str]]:
+        """The tokens of each chunk. Most are letters of a script without case, and so one token."""
+        tokens: list[Sequence[str]] = list(zip(chunks))
+        classes = _character_classes().take(code_points("".join(chunks)), mode="clip")
+        ends = np.cumsum(lengths_of(chunks))
+        odd = np.searchsorted(ends, np.flatnonzero(classes == _OTHER), side="right")
+        for at in odd[np.diff(odd, prepend=-1) > 0].tolist():
+            chunk = chunks[at]
+            short = len(chunk) <= _LONGEST_REMEMBERED
+            tokens[at] = (self._remembered if short else self._spaced_by_rules)(chunk).split()
+        return tokens
 
     def _spaced(self, chunk: str) -> str:
         """The chunk with spaces between its tokens. Most words split as any other would."""

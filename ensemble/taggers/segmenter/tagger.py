@@ -20,8 +20,8 @@ from ensemble.learning.weights import (
     fit_ranking_table,
 )
 from ensemble.learning.word_cache import WordCache
-from ensemble.members.base import Tagger, TrainingContext
-from ensemble.taggers.segmenter.conventions import Conventions, Tokens, learn_conventions
+from ensemble.members.base import BatchTagger, TrainingContext
+from ensemble.taggers.segmenter.conventions import Conventions, learn_conventions, with_segments
 from ensemble.taggers.segmenter.examples import Examples, gather
 from ensemble.taggers.segmenter.features import (
     CONJUNCTS,
@@ -35,6 +35,7 @@ from ensemble.taggers.segmenter.lexicon import learn_lexicon, lexicon_features
 from ensemble.taggers.segmenter.patterns import Forms, Patterns, learn_patterns
 from ensemble.taggers.segmenter.written import as_written, learn_spellings
 from ensemble.text import Sentence
+from ensemble.text.batch import Batch, Column, Tokens
 from ensemble.text.clitics import join_clitics
 from ensemble.text.spelling import SpellingAware, SpellingOption, plain_words
 
@@ -55,18 +56,18 @@ class Segmentation(NamedTuple):
 
 class _Ranked(NamedTuple):
     tokens: Tokens
-    #: A row for each token: the segments and the probability of each shortlisted split.
+    #: The segments of each shortlisted split, with a row for each distinct token.
     forms: NDArray[np.object_]
+    #: Their probabilities, with a row for each token.
     probabilities: Floats
 
 
-class Segmenter(Tagger, SpellingAware):
+class Segmenter(BatchTagger, SpellingAware):
     """Tokenises as its corpus does, then ranks each token's possible splits into clitics."""
 
     kind = "segmenter"
     takes_text = True
     gives_tags = False
-    keeps_offsets = True
     trainable = True
     learns_from_partial = True
     option_ranges = TRAINING_RANGES
@@ -155,27 +156,36 @@ class Segmenter(Tagger, SpellingAware):
         training = Training(self.loss, self.cost, self.epochs, self.prune, self.dropout, self.seed)
         self.weights_ = fit_ranking_table(blocks, groups, examples.importance[tokens], training)
 
-    def predict(self, sentences: Sequence[Sentence]) -> list[Sentence]:
+    def predict_batch(self, batch: Batch) -> Batch:
         """Each segment's confidence is the probability of its token's split."""
-        return self._assemble(sentences, self._rank(sentences))
+        return self._assemble(batch, self._rank(batch))
 
     def n_best(self, sentences: Sequence[Sentence], least: float = 0.01) -> list[Segmentation]:
         """Segment, and list the splits of each token that has several of probability `least`."""
-        ranked = self._rank(sentences)
-        found = [Segmentation(sentence, {}) for sentence in self._assemble(sentences, ranked)]
+        batch = Batch.of(sentences)
+        ranked = self._rank(batch)
+        found = [Segmentation(sentence, {}) for sentence in self._assemble(batch, ranked)]
         likely = ranked.probabilities >= max(least, 1e-9)
         counts = ranked.tokens.counts
         homes, firsts = np.arange(len(counts)).repeat(counts), np.cumsum(counts) - counts
         for token in np.flatnonzero(likely.sum(axis=1) > 1).tolist():
-            forms, chances = ranked.forms[token], ranked.probabilities[token]
+            forms, chances = (
+                ranked.forms[ranked.tokens.surfaces.ids[token]],
+                ranked.probabilities[token],
+            )
             order = np.argsort(-chances, kind="stable")[: likely[token].sum()]
             options = [(forms[place], float(chances[place])) for place in order]
             found[homes[token]].alternatives[int(token - firsts[homes[token]])] = options
         return found
 
-    def _rank(self, sentences: Sequence[Sentence]) -> _Ranked:
+    def _rank(self, batch: Batch) -> _Ranked:
         self.require_fitted("weights_")
-        tokens = self._conventions.tokens([s.text if s.is_raw else "" for s in sentences])
+        tokens = self._conventions.tokens(
+            [
+                "" if length else text
+                for text, length in zip(batch.texts, batch.lengths.tolist(), strict=True)
+            ]
+        )
         rows, (forms, scores, conjuncts, neighbours) = self._cache.look_up(
             tokens.surfaces, self._shortlist
         )
@@ -191,7 +201,9 @@ class Segmenter(Tagger, SpellingAware):
         probabilities = np.zeros((len(rows), _SHORTLIST), np.float32)
         probabilities[:, 0] = 1
         probabilities[doubtful] = exact_softmax(totals)
-        return _Ranked(tokens, forms.take(rows, axis=0), probabilities)
+        distinct = np.empty(len(tokens.surfaces.values), np.intp)
+        distinct[tokens.surfaces.ids] = rows
+        return _Ranked(tokens, forms.take(distinct, axis=0), probabilities)
 
     def _shortlist(self, surfaces: Sequence[str]) -> list[NDArray[Any]]:
         """Each token's best splits out of context: their segments, scores and conjuncts."""
@@ -230,11 +242,11 @@ class Segmenter(Tagger, SpellingAware):
         near = (ranks < _SHORTLIST) & (totals >= totals[firsts] - _REACH)
         return order[near], ranks[near], totals[near]
 
-    def _assemble(self, sentences: Sequence[Sentence], ranked: _Ranked) -> list[Sentence]:
-        best = ranked.probabilities.argmax(axis=1)
-        chosen = np.arange(len(best)), best
-        segments = ranked.forms[chosen].tolist()
-        return ranked.tokens.segmented(sentences, segments, ranked.probabilities[chosen])
+    def _assemble(self, batch: Batch, ranked: _Ranked) -> Batch:
+        tokens, forms, probabilities = ranked
+        best = probabilities.argmax(axis=1)
+        splits = Column(forms.ravel().tolist(), tokens.surfaces.ids * _SHORTLIST + best).compact()
+        return with_segments(batch, tokens, splits, probabilities[np.arange(len(best)), best])
 
 
 def _select(keys: SplitKeys, rows: Index) -> SplitKeys:

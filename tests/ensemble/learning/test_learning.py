@@ -10,6 +10,7 @@ from ensemble.learning.labeller import Labeller
 from ensemble.learning.scores import exact_log_softmax
 from ensemble.learning.table import Table, shorten
 from ensemble.learning.weights import Block
+from ensemble.text.batch import Column
 
 LABELS = 3
 
@@ -111,9 +112,9 @@ def test_word_memory_is_bounded_and_survives_a_failure(monkeypatch):
         return [np.array([len(word) for word in words])]
 
     with pytest.raises(ZeroDivisionError):
-        remembered.look_up(["x"], lambda words: 1 / 0)
+        remembered.look_up(Column.of(["x"]), lambda words: 1 / 0)
     for size in range(2, 60):
-        rows, (column,) = remembered.look_up(["x", "x" * size], lengths)
+        rows, (column,) = remembered.look_up(Column.of(["x", "x" * size]), lengths)
         assert column[rows].tolist() == [1, size]
     assert asked.count("x") == 1
     assert len(column) < 30
