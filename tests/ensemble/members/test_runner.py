@@ -67,7 +67,7 @@ def test_a_string_where_tokens_are_due_and_the_reverse():
     with pytest.raises(TypeError, match=r"use tag\(\) for one"):
         member.tag_all("نام الطفل")
     with pytest.raises(TypeError, match="from_segments"):
-        list(member.tag_all([["نام", "الطفل"]]))
+        Sentence(["نام", "الطفل"])
 
 
 @pytest.mark.parametrize(
