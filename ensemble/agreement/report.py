@@ -46,6 +46,8 @@ class GoldScore(NamedTuple):
     right: int
     #: Whether teachers that learn from this gold were judged by cross-validation.
     cross_validated: bool
+    #: The gold's words that got a tag.
+    covered: int = 0
 
     @property
     def precision(self) -> float:
@@ -53,7 +55,7 @@ class GoldScore(NamedTuple):
 
     @property
     def coverage(self) -> float:
-        return percent(self.kept, self.words)
+        return percent(self.covered, self.words)
 
 
 def score(gold: Sequence[Sentence], choices: Iterable[Choice], crossed: bool) -> GoldScore:
@@ -62,8 +64,9 @@ def score(gold: Sequence[Sentence], choices: Iterable[Choice], crossed: bool) ->
     output = [choice.judged.with_tags(choice.tags) for choice in choices]
     result = evaluate(gold, output, name="the agreed data")
     pairs = zip(result.expected, result.predicted, strict=True)
-    kept = sum(None not in pair for pair in pairs) + len(result.strays)
-    return GoldScore(result.tags.gold, kept, result.tags.correct, crossed)
+    covered = sum(None not in pair for pair in pairs)
+    kept = covered + len(result.strays)
+    return GoldScore(result.tags.gold, kept, result.tags.correct, crossed, covered)
 
 
 @dataclass

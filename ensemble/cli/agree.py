@@ -132,7 +132,7 @@ def _print(report: "Report") -> None:
         ("sentences", report.sentences, None),
         ("  with every tag kept", report.complete_sentences, None),
         ("segments", report.segments, None),
-        ("  kept (coverage)", report.kept_segments, report.coverage),
+        ("  kept", report.kept_segments, report.coverage),
     ]
     if report.non_arabic_segments:
         rows.append(("  dropped as non-Arabic", report.non_arabic_segments, None))
@@ -141,8 +141,9 @@ def _print(report: "Report") -> None:
     if gold := report.gold:
         rows += [
             ("gold words" + ", cross-validated" * gold.cross_validated, gold.words, None),
-            ("  kept (coverage)", gold.kept, gold.coverage),
-            ("  kept and right (precision)", gold.right, gold.precision),
+            ("  kept (coverage)", gold.covered, gold.coverage),
+            ("segments kept in the gold's text", gold.kept, None),
+            ("  right (precision)", gold.right, gold.precision),
         ]
     sys.stdout.write(f"Machine-labelled by {report.labelled_by}\n")
     sys.stdout.write(format_rows(("", "count", "%"), rows) + "\n\n")

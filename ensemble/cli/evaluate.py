@@ -58,6 +58,9 @@ def command(
     partial: Annotated[
         bool, typer.Option("--partial", help="The gold covers only some of the outputs' text.")
     ] = False,
+    any_text: Annotated[
+        bool, typer.Option("--any-text", help="Score an output with hardly a word of the gold.")
+    ] = False,
     details: Annotated[
         bool, typer.Option("--details", help="Also show tags, confusions and mistagged forms.")
     ] = False,
@@ -66,6 +69,7 @@ def command(
 ) -> None:
     """Score taggers' outputs, or a model, against gold.
 
+    With neither, the embedded Arabic model is scored. So is each further layer that the gold has.
     Outputs may split, spell and tag the text in their own way. Several are also compared.
     With --tweets, Arabic words, Twitter's items and non-Arabic tokens are also scored apart.
 
@@ -76,9 +80,9 @@ def command(
     """
     paths = outputs or []
     _check_usage(gold, paths, model, segmented)
-    names = [model.stem] if model else common.output_names(paths)
+    names = common.output_names(paths) if paths else [model.stem if model else "embedded"]
     tag_maps = _maps_by_name(maps or [], names)
-    if tweeting.adjusts and not model:
+    if tweeting.adjusts and paths:
         raise typer.BadParameter("the options for tweets are for a model (-m)")
     from ensemble.core.progress import track
     from ensemble.evaluation import evaluate
@@ -86,14 +90,16 @@ def command(
     sentences = _read_gold(gold, reading)
     training = [one for path in train or () for one in reading.read(path, "tagged")]
     systems: dict[str, Iterable[Sentence]]
-    if model:
-        systems = {model.stem: _tagged_by(model, sentences, segmented, tweeting, allow_external)}
+    if not paths:
+        systems = {names[0]: _tagged_by(model, sentences, segmented, tweeting, allow_external)}
     else:
         systems = {
             name: reading.read(path, "tagged") for name, path in zip(names, paths, strict=True)
         }
     results = {
-        name: evaluate(sentences, output, name=name, tag_map=tag_maps[name], partial=partial)
+        name: evaluate(
+            sentences, output, name=name, tag_map=tag_maps[name], partial=partial, any_text=any_text
+        )
         for name, output in track(systems.items(), "scoring", len(systems))
     }
     groupings = {}
@@ -106,13 +112,13 @@ def command(
     if json:
         _print_json(gold, results, groupings)
     else:
-        _print_tables(results, groupings, details)
+        _print_tables(results, groupings, details, reading.tags)
 
 
 def _check_usage(gold: Path, paths: Sequence[Path], model: Path | None, segmented: bool) -> None:
-    if bool(paths) == bool(model):
+    if paths and model:
         raise typer.BadParameter("give either output files or a model (-m)")
-    if segmented and not model:
+    if segmented and paths:
         raise typer.BadParameter("--segmented is for a model (-m)")
     common.check_stdin(gold, *paths)
 
@@ -142,16 +148,15 @@ def _read_gold(path: Path, reading: Reading) -> Sequence["Sentence"]:
 
 
 def _tagged_by(
-    path: Path,
+    path: Path | None,
     gold: Sequence["Sentence"],
     segmented: bool,
     tweeting: TweetOptions,
     allow_external: bool,
 ) -> Iterator["Sentence"]:
-    from ensemble import load
     from ensemble.core.progress import track
 
-    tagger = tweeting.wrap(load(path, allow_external=allow_external), allow_external)
+    tagger = tweeting.wrap(common.opened_model(path, allow_external), allow_external)
     inputs = (sentence.untagged() if segmented else sentence.raw() for sentence in gold)
     try:
         yield from track(tagger.tag_all(inputs), "tagging", len(gold))
@@ -180,7 +185,9 @@ def _print_json(gold: Path, results: Mapping[str, "Evaluation"], groupings: Grou
     )
 
 
-def _print_tables(results: Mapping[str, "Evaluation"], groupings: Groupings, details: bool) -> None:
+def _print_tables(
+    results: Mapping[str, "Evaluation"], groupings: Groupings, details: bool, tags: str
+) -> None:
     import pandas as pd
 
     from ensemble import evaluation
@@ -194,6 +201,10 @@ def _print_tables(results: Mapping[str, "Evaluation"], groupings: Groupings, det
         f"{first.words.gold:,} words{f' ({untagged:,} untagged)' if untagged else ''}.\n"
         "Scores are in percent; low and high bound the 95% interval of tag F1.\n",
     )
+    if not (layers := evaluation.layer_summary(results)).empty:
+        # The layer "xpos" is the tag column that --tags does not name.
+        layers = layers if tags == "upos" else layers.rename(columns={"XPOS": "UPOS"})
+        print_table(layers, "F1 of the further layers")
     if not first.tags.gold:
         return
     for key, tables in groupings.items():

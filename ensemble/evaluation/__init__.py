@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from ensemble.evaluation.systems import (
         complementarity,
         k_of_n_agreement,
+        layer_summary,
         oracle,
         paired_test,
         pairwise_agreement,
@@ -22,6 +23,7 @@ __all__ = [
     "complementarity",
     "evaluate",
     "k_of_n_agreement",
+    "layer_summary",
     "oracle",
     "paired_test",
     "pairwise_agreement",

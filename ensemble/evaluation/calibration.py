@@ -41,9 +41,11 @@ def precision_by_coverage(result: Evaluation, steps: int) -> DataFrame:
     wanted = {math.ceil(step * len(falling) / steps) for step in range(1, steps + 1)} - {0}
     # A threshold cannot part segments of equal confidence.
     sizes = sorted({int(np.count_nonzero(falling >= falling[size - 1])) for size in wanted})
+    # The gold's own segments come first among the bets. The others cover none of it.
+    covered = np.cumsum(order < np.count_nonzero(~np.isnan(result.confidences[result.scored])))
     return pd.DataFrame(
         [
-            (size, percent(size, result.tags.output), percent(hits[size - 1], size))
+            (size, percent(covered[size - 1], result.tags.gold), percent(hits[size - 1], size))
             for size in sizes
         ],
         index=pd.Index([falling[size - 1] for size in sizes], name="confidence"),

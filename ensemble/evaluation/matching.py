@@ -19,6 +19,9 @@ NO_MATCH = -1
 
 # So many output tokens in one place that the gold lacks are more text, and no tagger's slip.
 _MORE_TEXT = 5
+#: An output with a smaller share of the gold's words is taken for a mistake.
+_FEWEST_SHARED = 0.1
+_OVERRIDE = "--any-text (in Python, any_text=True)"
 
 
 @dataclass(frozen=True)
@@ -34,6 +37,55 @@ class Matching:
 
 
 def match(
+    gold: Sequence[Sentence],
+    output: Sequence[Sentence],
+    name: str,
+    partial: bool,
+    any_text: bool = False,
+) -> Matching:
+    """An output with hardly a word of the gold is refused, unless `any_text`."""
+    sizes = [sum(len(sentence.forms) for sentence in side) for side in (gold, output)]
+    try:
+        found = _match(gold, output, name, partial)
+    except AlignmentError as error:
+        if sizes[0] != sizes[1]:
+            raise
+        if any_text:
+            return _by_order(gold, output)
+        cause = f"{error.cause}; {_OVERRIDE} pairs the words by their order"
+        raise AlignmentError(cause, error.source, error.line) from None
+    words = [at for at, word in enumerate(found.gold_words) if not _is_sign(word.form)]
+    shared = sum(found.partners[at] != NO_MATCH for at in words)
+    if shared >= _FEWEST_SHARED * len(words) or _has_the_letters(gold, found.output):
+        return found
+    if any_text:
+        return _by_order(gold, output) if sizes[0] == sizes[1] else found
+    cause = (
+        f"{name} is of a different text, or its letters are damaged: it has {shared:,} of the "
+        f"gold's {len(words):,} words, and starts {output[0].text[:40]!r}; "
+        f"{_OVERRIDE} scores it all the same"
+    )
+    raise output[0].error(cause, AlignmentError)
+
+
+def _has_the_letters(gold: Sequence[Sentence], output: Sequence[Sentence]) -> bool:
+    """Whether an output that shares few words merely splits the text in other places."""
+    exact = sum(
+        len(form)
+        for sentence in output
+        for at, form in enumerate(sentence.forms)
+        if at not in sentence.inexact and not _is_sign(form)
+    )
+    wanted = sum(len(form) for each in gold for form in each.forms if not _is_sign(form))
+    return 2 * exact > wanted
+
+
+def _by_order(gold: Sequence[Sentence], output: Sequence[Sentence]) -> Matching:
+    words = _packed(gold, _tokens(gold))
+    return Matching(words, output, words, list(range(len(words))))
+
+
+def _match(
     gold: Sequence[Sentence], output: Sequence[Sentence], name: str, partial: bool
 ) -> Matching:
     gold_tokens, output_tokens = _tokens(gold), _tokens(output)
@@ -42,7 +94,7 @@ def match(
         excerpt = _excerpt(output, output_tokens, given.find(wanted), len(wanted))
         if excerpt is None:
             return _of_aligned(gold, _located(gold, output, name))
-        return match(gold, excerpt, name, partial=False)
+        return _match(gold, excerpt, name, partial=False)
     if wanted != given and not _respells_segments(gold, output, output_tokens):
         return _through_alignment(gold, output, name)
     gold_words = _packed(gold, gold_tokens)

@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from ensemble.evaluation import systems
+from ensemble.evaluation.layers import LAYER_MEASURES
 from ensemble.evaluation.result import Evaluation
 
 
@@ -40,6 +41,7 @@ def system_report(result: Evaluation, seed: int = 0) -> dict[str, Any]:
         "words": score("words"),
         "tags": score("tags"),
         "chunks": score("chunks") if any(result.chunks) else None,
+        **{name: score(name) if result.score(name).gold else None for name in LAYER_MEASURES},
         "per_tag": result.per_tag(),
         "per_chunk_type": result.per_chunk_type(),
         "confusion": {

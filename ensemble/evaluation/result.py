@@ -13,13 +13,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ensemble.errors import ConfigError, unknown_name
+from ensemble.evaluation.layers import LAYER_MEASURES
 from ensemble.evaluation.statistics import Counts, Score, bootstrap_interval, percent
 from ensemble.text import Sentence
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-MEASURES = ("tokens", "words", "tags", "accuracy", "whole_tokens", "chunks")
+MEASURES = ("tokens", "words", "tags", "accuracy", "whole_tokens", "chunks", *LAYER_MEASURES)
 
 
 class Stray(NamedTuple):
@@ -35,7 +36,28 @@ class Stray(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Evaluation:
-    """An output matched to its gold. Rates are in percent, and NaN where nothing was counted."""
+    """An output matched to its gold. Rates are in percent, and NaN where nothing was counted.
+
+    `evaluate` makes it.
+
+    Attributes
+    ----------
+    tokens, words, tags, chunks
+        Counts, each with its `precision`, `recall` and `f1`.
+    layers
+        The same for XPOS, UFeats, AllTags, Lemmas, UAS and LAS, as far as the gold has them.
+    accuracy
+        The share of tagged gold segments that the output found and tagged right.
+
+    Examples
+    --------
+    >>> from ensemble import evaluate
+    >>> gold = Sentence.from_segments(["Dogs", "bark"], ["NOUN", "VERB"])
+    >>> output = gold.with_layers(lemma=["dogs", "bark"])
+    >>> result = evaluate([gold.with_layers(lemma=["dog", "bark"])], [output])
+    >>> result.tags.f1, result.layers["Lemmas"].f1
+    (100.0, 50.0)
+    """
 
     gold: tuple[Sentence, ...]
     #: For each gold segment, the tag of the output segment that matches it, or None.
@@ -51,6 +73,8 @@ class Evaluation:
     chunk_types: tuple[Counter[str], Counter[str], Counter[str]]
     #: The output's tags that its map left with no candidate, counted.
     unmapped: Counter[str]
+    #: The layers that the output has.
+    output_layers: frozenset[str] = frozenset()
 
     @classmethod
     def concatenate(cls, parts: Iterable[Evaluation]) -> Evaluation:
@@ -75,6 +99,7 @@ class Evaluation:
             {name: np.vstack([part.counts[name] for part in results]) for name in MEASURES},
             (right, gold, output),
             sum((part.unmapped for part in results), Counter[str]()),
+            frozenset().union(*(part.output_layers for part in results)),
         )
 
     def __repr__(self) -> str:
@@ -105,7 +130,7 @@ class Evaluation:
         return self.counts[measure]
 
     def score(self, measure: str) -> Score:
-        """The counts of tokens, words, tags, accuracy, whole_tokens or chunks."""
+        """The counts of one of `MEASURES`, such as "words", "tags", "lemmas" or "las"."""
         return Score(*self.sentence_counts(measure).sum(axis=0).tolist())
 
     @property
@@ -124,6 +149,12 @@ class Evaluation:
     def chunks(self) -> Score:
         """All zero unless both the gold and the output have chunks."""
         return self.score("chunks")
+
+    @property
+    def layers(self) -> dict[str, Score]:
+        """The scores of the further layers that the gold has, by the CoNLL 2018 scorer's names."""
+        scores = {name: self.score(measure) for measure, name in LAYER_MEASURES.items()}
+        return {name: score for name, score in scores.items() if score.gold}
 
     @property
     def accuracy(self) -> float:

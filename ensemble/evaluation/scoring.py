@@ -11,11 +11,12 @@ from numpy.typing import NDArray
 from ensemble.chunking.labels import Span, to_spans
 from ensemble.chunking.trees import gold_chunks
 from ensemble.errors import InputError
+from ensemble.evaluation.layers import judge_layers
 from ensemble.evaluation.mapping import MapChoice, in_gold_tagset
 from ensemble.evaluation.matching import NO_MATCH, Matching, match
 from ensemble.evaluation.result import Evaluation, Stray
 from ensemble.evaluation.statistics import Counts
-from ensemble.text import Sentence, refuse_path
+from ensemble.text import Sentence, SentenceLike, as_sentences
 
 Indices = NDArray[np.int64]
 
@@ -23,27 +24,45 @@ _log = logging.getLogger(__name__)
 
 
 def evaluate(
-    gold: Iterable[Sentence],
-    output: Iterable[Sentence],
+    gold: Iterable[SentenceLike],
+    output: Iterable[SentenceLike],
     *,
     name: str = "the output",
     tag_map: MapChoice = "auto",
     partial: bool = False,
+    any_text: bool = False,
 ) -> Evaluation:
     """Score an output of the gold's text, however it splits or spells it.
 
-    `tag_map` is a TagMap, the name of the output's tagset, a map file, "auto" to map a tagset that
-    is recognised, or None. With `partial`, the gold may cover only some of the output's text.
+    Parameters
+    ----------
+    gold, output
+        Tagged sentences, or lists of (word, tag) pairs.
+    name
+        What messages call the output.
+    tag_map
+        A `TagMap`, the name of the output's tagset, a map file, "auto" to map a tagset that is
+        recognised, or None.
+    partial
+        Whether the gold may cover only some of the output's text.
+    any_text
+        Whether to score an output that has hardly a word of the gold. If it has as many words,
+        they are paired by their order.
+
+    Examples
+    --------
+    >>> gold = [[("Dogs", "NOUN"), ("bark", "VERB")]]
+    >>> evaluate(gold, [[("Dogs", "NOUN"), ("bark", "NOUN")]]).accuracy
+    50.0
     """
     expected = segmented(gold, "the gold")
     given, unmapped = in_gold_tagset(expected, segmented(output, name), tag_map, name)
-    return _Tally(expected, match(expected, given, name, partial)).result(unmapped)
+    return _Tally(expected, match(expected, given, name, partial, any_text)).result(unmapped)
 
 
-def segmented(sentences: Iterable[Sentence], name: str) -> tuple[Sentence, ...]:
+def segmented(sentences: Iterable[SentenceLike], name: str) -> tuple[Sentence, ...]:
     """The sentences that are not blank, of which there must be some."""
-    refuse_path(sentences, name)
-    kept = tuple(sentence for sentence in sentences if sentence.forms or sentence.text.strip())
+    kept = tuple(each for each in as_sentences(sentences, name) if each.forms or each.text.strip())
     if not kept:
         raise InputError(f"{name} has no sentences")
     for sentence in kept:
@@ -116,6 +135,10 @@ class _Tally:
             "whole_tokens": self._counts(np.flatnonzero(~spoilt), whole, whole),
             "chunks": chunk_counts,
         }
+        for measure, judged in judge_layers(self.gold, output, self.partners, right).items():
+            astray = self.homes[self.is_stray & self._tokens_with(judged.scored)[self.homes]]
+            offered = np.concatenate([words[judged.scored & self.matched], astray])
+            counts[measure] = self._counts(words[judged.right], words[judged.scored], offered)
         strays = tuple(
             self._stray(index, tag, given[index])
             for index in np.flatnonzero(counted).tolist()
@@ -130,6 +153,7 @@ class _Tally:
             counts,
             chunk_types,
             unmapped,
+            frozenset(layer for sentence in output for layer in sentence.layers),
         )
 
     def _tokens_with(self, words: NDArray[np.bool_]) -> NDArray[np.bool_]:

@@ -10,6 +10,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ensemble.errors import ConfigError
+from ensemble.evaluation.layers import LAYER_MEASURES, MEASURE_OF
 from ensemble.evaluation.result import Evaluation
 from ensemble.evaluation.statistics import Score, bootstrap_interval, percent, randomisation_p
 
@@ -37,7 +38,24 @@ def _comparable(results: Sequence[Evaluation]) -> Sequence[Evaluation]:
 
 
 def summary(results: Results, *, seed: int = 0) -> pd.DataFrame:
-    """A row for each system. `low` and `high` bound the 95% interval of `tag_f1`."""
+    """A row for each system. `low` and `high` bound the 95% interval of `tag_f1`.
+
+    Parameters
+    ----------
+    results
+        Each system's `Evaluation` on one gold, by name.
+    seed
+        Of the random resampling.
+
+    Examples
+    --------
+    >>> from ensemble import evaluate
+    >>> gold = [[("Dogs", "NOUN"), ("bark", "VERB")]]
+    >>> other = [[("Dogs", "NOUN"), ("bark", "NOUN")]]
+    >>> results = {"good": evaluate(gold, gold), "bad": evaluate(gold, other)}
+    >>> summary(results)["tag_f1"].to_dict()
+    {'good': 100.0, 'bad': 50.0}
+    """
     rows = []
     for result in results.values():
         low, high = result.interval(seed=seed)
@@ -57,10 +75,57 @@ def summary(results: Results, *, seed: int = 0) -> pd.DataFrame:
     return pd.DataFrame(rows, index=pd.Index(list(results), name="system"))
 
 
+def layer_summary(results: Results) -> pd.DataFrame:
+    """A row for each system, with the F1 of each further layer as CoNLL 2018 scored it.
+
+    A layer has a column if the gold and some system have it.
+
+    Parameters
+    ----------
+    results
+        Each system's `Evaluation` on one gold, by name.
+
+    Examples
+    --------
+    >>> from ensemble import Sentence, evaluate
+    >>> gold = Sentence.from_segments(["Dogs", "bark"], ["NOUN", "VERB"]).with_layers(head=[2, 0])
+    >>> layer_summary({"same": evaluate([gold], [gold])}).to_dict("index")
+    {'same': {'UAS': 100.0}}
+    """
+    given = {MEASURE_OF.get(layer) for each in results.values() for layer in each.output_layers}
+    if given & {"xpos", "ufeats"}:
+        given.add("all_tags")
+    names = [name for measure, name in LAYER_MEASURES.items() if measure in given]
+    rows = [
+        {name: result.layers[name].f1 for name in names if name in result.layers}
+        for result in results.values()
+    ]
+    return pd.DataFrame(rows, index=pd.Index(list(results), name="system"))
+
+
 def paired_test(
     result: Evaluation, baseline: Evaluation, measure: str = "tags", *, seed: int = 0
 ) -> PairedTest:
-    """Test a difference by approximate randomisation over sentences."""
+    """Test a difference by approximate randomisation over sentences.
+
+    Parameters
+    ----------
+    result, baseline
+        Two results on one gold.
+    measure
+        What is compared, such as "tags", "words", "lemmas" or "las".
+    seed
+        Of the random resampling.
+
+    Examples
+    --------
+    >>> from ensemble import evaluate
+    >>> gold = [[("Dogs", "NOUN"), ("bark", "VERB")]]
+    >>> other = [[("Dogs", "NOUN"), ("bark", "NOUN")]]
+    >>> results = {"good": evaluate(gold, gold), "bad": evaluate(gold, other)}
+    >>> paired_test(results["good"], results["bad"]).difference
+    50.0
+    """
     first, second = (one.sentence_counts(measure) for one in _comparable([result, baseline]))
     difference = result.score(measure).f1 - baseline.score(measure).f1
     if math.isnan(difference):
@@ -72,7 +137,28 @@ def paired_test(
 def significance(
     results: Results, baseline: str | None = None, measure: str = "tags", *, seed: int = 0
 ) -> pd.DataFrame:
-    """Each other system's paired test against the baseline, which by default is the best."""
+    """Each other system's paired test against the baseline, which by default is the best.
+
+    Parameters
+    ----------
+    results
+        Each system's `Evaluation` on one gold, by name.
+    baseline
+        The name of the system that the others are tested against.
+    measure
+        What is compared, such as "tags", "words", "lemmas" or "las".
+    seed
+        Of the random resampling.
+
+    Examples
+    --------
+    >>> from ensemble import evaluate
+    >>> gold = [[("Dogs", "NOUN"), ("bark", "VERB")]]
+    >>> other = [[("Dogs", "NOUN"), ("bark", "NOUN")]]
+    >>> results = {"good": evaluate(gold, gold), "bad": evaluate(gold, other)}
+    >>> significance(results)["difference"].to_dict()
+    {'bad': -50.0}
+    """
     _comparable(list(results.values()))
     if baseline is None:
         baseline = max(results, key=lambda name: results[name].score(measure).f1)
@@ -86,14 +172,44 @@ def significance(
 
 
 def oracle(results: Results) -> float:
-    """The share of tagged gold segments that at least one system has right."""
+    """The share of tagged gold segments that at least one system has right.
+
+    Parameters
+    ----------
+    results
+        Each system's `Evaluation` on one gold, by name.
+
+    Examples
+    --------
+    >>> from ensemble import evaluate
+    >>> gold = [[("Dogs", "NOUN"), ("bark", "VERB")]]
+    >>> other = [[("Dogs", "NOUN"), ("bark", "NOUN")]]
+    >>> results = {"good": evaluate(gold, gold), "bad": evaluate(gold, other)}
+    >>> oracle(results)
+    100.0
+    """
     systems = _comparable(list(results.values()))
     right = np.any([result.correct for result in systems], axis=0)
     return percent(int(right.sum()), systems[0].tags.gold)
 
 
 def complementarity(results: Results) -> pd.DataFrame:
-    """The share of the row's errors that the column has right (Brill and Wu 1998)."""
+    """The share of the row's errors that the column has right (Brill and Wu 1998).
+
+    Parameters
+    ----------
+    results
+        Each system's `Evaluation` on one gold, by name.
+
+    Examples
+    --------
+    >>> from ensemble import evaluate
+    >>> gold = [[("Dogs", "NOUN"), ("bark", "VERB")]]
+    >>> other = [[("Dogs", "NOUN"), ("bark", "NOUN")]]
+    >>> results = {"good": evaluate(gold, gold), "bad": evaluate(gold, other)}
+    >>> float(complementarity(results).loc["bad", "good"])
+    100.0
+    """
     systems = _comparable(list(results.values()))
     errors = [result.scored & ~result.correct for result in systems]
     return pd.DataFrame(
@@ -141,7 +257,22 @@ def _agreement_row(
 
 
 def pairwise_agreement(results: Results) -> pd.DataFrame:
-    """Precision, recall and F1 of the tags on which each two systems agree."""
+    """Precision, recall and F1 of the tags on which each two systems agree.
+
+    Parameters
+    ----------
+    results
+        Each system's `Evaluation` on one gold, by name.
+
+    Examples
+    --------
+    >>> from ensemble import evaluate
+    >>> gold = [[("Dogs", "NOUN"), ("bark", "VERB")]]
+    >>> other = [[("Dogs", "NOUN"), ("bark", "NOUN")]]
+    >>> results = {"good": evaluate(gold, gold), "bad": evaluate(gold, other)}
+    >>> pairwise_agreement(results)[["coverage", "precision"]].to_dict("records")
+    [{'coverage': 50.0, 'precision': 100.0}]
+    """
     votes, gold = _votes(results)
     return pd.DataFrame(
         [
@@ -157,6 +288,20 @@ def k_of_n_agreement(results: Results) -> pd.DataFrame:
     """Precision, recall and F1 of the leading tag where at least k systems give it.
 
     Where two tags lead with equal votes, there is no agreement.
+
+    Parameters
+    ----------
+    results
+        Each system's `Evaluation` on one gold, by name.
+
+    Examples
+    --------
+    >>> from ensemble import evaluate
+    >>> gold = [[("Dogs", "NOUN"), ("bark", "VERB")]]
+    >>> other = [[("Dogs", "NOUN"), ("bark", "NOUN")]]
+    >>> results = {"good": evaluate(gold, gold), "bad": evaluate(gold, other)}
+    >>> k_of_n_agreement(results)["coverage"].to_dict()
+    {2: 50.0}
     """
     votes, gold = _votes(results)
     support = np.array([((votes == row) & (row != _NO_TAG)).sum(axis=0) for row in votes])

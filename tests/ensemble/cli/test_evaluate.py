@@ -54,6 +54,12 @@ def test_a_model_tags_the_gold(run, tmp_path, flags):
     assert (system["name"], system["accuracy"]) == ("tiny", 100)
 
 
+def test_with_no_output_or_model_the_embedded_one_is_scored(run, tmp_path):
+    (tmp_path / "arabic.txt").write_text("في/ADP المدينة/NOUN\n", "utf-8")
+    (system,) = json.loads(run("arabic.txt --json").stdout)["systems"]
+    assert (system["name"], system["accuracy"]) == ("embedded", 100)
+
+
 def test_gold_for_a_part(run):
     assert "--partial" in run("first.txt gold.txt", status=1).stderr
     assert "3 words" in run("first.txt gold.txt --partial").stdout
@@ -62,7 +68,7 @@ def test_gold_for_a_part(run):
 @pytest.mark.parametrize(
     ("line", "status", "message"),
     [
-        ("gold.txt", 2, "either output files or a model"),
+        ("gold.txt own.txt -m a.model", 2, "either output files or a model"),
         ("gold.txt own.txt --segmented", 2, "is for a model"),
         ("gold.txt own.txt --map a --map b", 2, "once for each"),
         ("gold.txt own.txt --map pen", 1, "did you mean 'penn'"),
