@@ -1,4 +1,4 @@
-"""Keeps what was learned from unlabelled text on disk, so that it is learned once."""
+"""Keeps on disk what was worked out from unlabelled text or a dictionary, to do that once."""
 
 import hashlib
 import json
@@ -39,7 +39,7 @@ def stored(key: list[Any], make: Callable[[], Arrays]) -> Arrays:
                 np.savez(stream, allow_pickle=False, **arrays)
             _drop_oldest(path.parent)
         except OSError as error:
-            _log.warning("Could not cache what was learned from the unlabelled text: %s", error)
+            _log.warning("Could not cache what was learned, so it will be learned again: %s", error)
         return arrays
 
 

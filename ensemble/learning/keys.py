@@ -1,5 +1,6 @@
 """Features as hashes, made for many words or positions at once. The key 0 means "absent"."""
 
+import copy
 from collections.abc import Sequence
 from functools import cache
 from itertools import chain
@@ -52,6 +53,12 @@ class Letters:
         first, last = (self._starts + start) * inside, (self._starts + stop) * inside
         return _mix((self._sums[last] - self._sums[first]) * self._inverses[first]) * inside
 
+    def select(self, rows: Index) -> "Letters":
+        """Some of the words, in any order and as often as wanted."""
+        chosen = copy.copy(self)
+        chosen.lengths, chosen._starts = self.lengths.take(rows), self._starts.take(rows)
+        return chosen
+
     def whole(self) -> Keys:
         return self.part(0, self.lengths)
 
@@ -68,6 +75,33 @@ class Letters:
 
 def string_keys(strings: Sequence[str]) -> Keys:
     return Letters(strings).whole()
+
+
+class KeySet:
+    """Distinct keys, which are told apart by all their bits."""
+
+    def __init__(self, keys: Keys) -> None:
+        order = np.argsort(keys)
+        self._keys, self._places = np.append(keys[order], np.uint64(0)), np.append(order, -1)
+
+    def find(self, keys: Keys) -> Index:
+        """The place that each key had, or -1."""
+        ranks = np.searchsorted(self._keys[:-1], keys)
+        return np.where(self._keys.take(ranks) == keys, self._places.take(ranks), -1)
+
+
+class Edges:
+    """Distinct strings with which words may start, or end."""
+
+    def __init__(self, strings: Sequence[str], at_end: bool) -> None:
+        self.all, self._at_end = strings, at_end
+        self._keys = KeySet(string_keys(strings))
+        self._longest = max(map(len, strings), default=0)
+
+    def find(self, letters: Letters) -> Index:
+        """For each word and each length from 0, the number of the string at its edge, or -1."""
+        part = letters.suffix if self._at_end else letters.prefix
+        return np.column_stack([self._keys.find(part(size)) for size in range(self._longest + 1)])
 
 
 def side_by_side(parts: Sequence[Keys]) -> Keys:

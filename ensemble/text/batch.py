@@ -107,8 +107,8 @@ class Segments:
         if self.sentences is not None:
             return [{name: getattr(each, name) for name in names} for each in self.sentences]
         by_token = (self.tokens.starts, self.tokens.ends, self.sizes)
-        shares = [_shares(tuple(array.tolist()), self.tokens.counts) for array in by_token]
-        shares.append(_shares(tuple(self.forms.decoded()), self.lengths))
+        shares = [cut_up(tuple(array.tolist()), self.tokens.counts) for array in by_token]
+        shares.append(cut_up(tuple(self.forms.decoded()), self.lengths))
         return [dict(zip(names, own, strict=False)) for own in zip(*shares, strict=True)]
 
 
@@ -241,7 +241,7 @@ class Batch(Sequence[Sentence]):
         """The same batch with some layers set."""
         if not self.is_columnar:
             shares = {
-                name: _shares(column.decoded(), self.lengths) for name, column in layers.items()
+                name: cut_up(column.decoded(), self.lengths) for name, column in layers.items()
             }
             return Batch(
                 sentence.with_layers(**{name: own[at] for name, own in shares.items()})
@@ -289,19 +289,19 @@ class Batch(Sequence[Sentence]):
     def _sentences(self) -> list[Sentence]:
         lengths = self.lengths
         shares: dict[str, list[Any]] = {
-            LAYERS[name]: _shares(tuple(column.decoded()), lengths)
+            LAYERS[name]: cut_up(tuple(column.decoded()), lengths)
             for name, column in self.layers.items()
         }
         if self.confidences is not None:
-            own = _shares(tuple(self.confidences.tolist()), lengths)
+            own = cut_up(tuple(self.confidences.tolist()), lengths)
             shares["confidences"] = [each or None for each in own]
         if self.explanations is not None:
-            shares["explanations"] = _shares(tuple(self.explanations), lengths)
+            shares["explanations"] = cut_up(tuple(self.explanations), lengths)
         if self.scores:
             labels, matrix = self.scores
-            shares["scores"] = [Scores(labels, rows) for rows in _shares(matrix, lengths)]
+            shares["scores"] = [Scores(labels, rows) for rows in cut_up(matrix, lengths)]
         if self.votes:
-            cast = [_shares(column.decoded(), lengths) for column in self.votes.values()]
+            cast = [cut_up(column.decoded(), lengths) for column in self.votes.values()]
             shares["votes"] = [
                 dict(zip(self.votes, own, strict=True)) for own in zip(*cast, strict=True)
             ]
@@ -320,7 +320,8 @@ class Batch(Sequence[Sentence]):
         ]
 
 
-def _shares(items: Any, sizes: Index) -> list[Any]:
+def cut_up(items: Any, sizes: Index) -> list[Any]:
+    """Consecutive slices of these sizes."""
     return [items[start:stop] for start, stop in pairwise([0, *np.cumsum(sizes).tolist()])]
 
 

@@ -32,7 +32,6 @@ _SPACE_BEFORE_MARK = regex.compile(r" (?=\p{M})")
 _UNUSUAL = re.compile(r"[^\x00-\x7f\u0621-\u063a\u0641-\u064a\u060c\u061b\u061f]")
 _ARABIC_LETTER = regex.compile(r"[\p{Arabic}&&\p{L}]", regex.VERSION1)
 _OTHER_LANGUAGES = re.compile("[\u0672-\u06d3\u06d5\u0750-\u077f]")
-_BARE_ALIF = str.maketrans("أإآ", "ااا")
 
 #: Letters that taggers exchange, once hamza and vowel marks are gone. Alignment folds them.
 INTERCHANGEABLE = _VARIANTS | str.maketrans("ىةۃەۀ،؛؟٪٫٬", "يهههه,;?%.,", "ـ")
@@ -101,7 +100,7 @@ def _unshaped(run: regex.Match[str]) -> str:
 
 
 def bare_alif(text: str) -> str:
-    return text.translate(_BARE_ALIF)
+    return text.replace("أ", "ا").replace("إ", "ا").replace("آ", "ا")
 
 
 def is_arabic(text: str) -> bool:

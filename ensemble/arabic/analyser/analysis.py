@@ -1,6 +1,6 @@
 """A reading of an Arabic word, in Buckwalter's tags, whichever analyser found it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import cache
 from sys import intern
 from typing import NamedTuple, Protocol
@@ -49,8 +49,8 @@ UNSPLIT = "_"
 class Morphology(Protocol):
     """A source of analyses."""
 
-    def analyse(self, word: str) -> list[Analysis]:
-        """Every reading of a word as it is spelt."""
+    def analyse(self, words: Sequence[str]) -> list[list[Analysis]]:
+        """Every reading of each word as it is spelt."""
 
 
 def make_stem(

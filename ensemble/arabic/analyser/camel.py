@@ -1,7 +1,7 @@
 """Analyses from CAMeL Tools, in place of Buckwalter's tables."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -29,7 +29,10 @@ class Camel:
 
         self._analyzer = Analyzer(MorphologyDB(str(database), "a"))
 
-    def analyse(self, word: str) -> list[Analysis]:
+    def analyse(self, words: Sequence[str]) -> list[list[Analysis]]:
+        return list(map(self._analyse, words))
+
+    def _analyse(self, word: str) -> list[Analysis]:
         readings = self._analyzer.analyze(word)
         return list(dict.fromkeys(_convert(reading, word) for reading in readings))
 

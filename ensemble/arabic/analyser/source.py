@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ensemble.arabic.analyser.camel import Camel, camel_missing
-from ensemble.arabic.analyser.readings import Readings
+from ensemble.arabic.analyser.readings import Found, Readings
 from ensemble.arabic.analyser.tables import TABLE_NAMES, Tables, find_table, installed_tables
 from ensemble.core.lazy import install_step
 from ensemble.errors import ConfigError, UnavailableError
@@ -68,12 +68,17 @@ class Analyser(Knowledge):
     def describe(self, forms: Sequence[str]) -> list[tuple[str, ...]]:
         """`tags=` sums up; `pos=` is each possible tag, and `name` marks a capitalised gloss."""
         readings = self.readings()
-        return list(map(readings.segment_features, forms)) if readings else [()] * len(forms)
+        return readings.segment_features(forms) if readings else [()] * len(forms)
 
     def describe_tokens(self, surfaces: Sequence[str]) -> list[tuple[str, ...]]:
         """`splits=` sums up; `split=` is each possible set of clitics around `_`."""
         readings = self.readings()
-        return list(map(readings.token_features, surfaces)) if readings else [()] * len(surfaces)
+        return readings.token_features(surfaces) if readings else [()] * len(surfaces)
+
+    def analyses(self, words: Sequence[str]) -> list[Found]:
+        """Each word in the spelling under which the dictionary has it, with its analyses."""
+        readings = self.readings()
+        return readings.of_tokens(words) if readings else [(word, []) for word in words]
 
     def readings(self) -> Readings | None:
         """The open dictionary, which all analysers of one source share. None when silent."""

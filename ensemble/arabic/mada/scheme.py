@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ensemble.arabic.analyser.analysis import Analysis, Morpheme
-from ensemble.arabic.analyser.readings import Readings, proper_spelling
+from ensemble.arabic.analyser.readings import Found, proper_spelling
 from ensemble.taggers.segmenter.patterns import Forms, Side, Split
 
 #: A token as its proclitics, its stem and its enclitics.
@@ -47,14 +47,13 @@ def _keys(word: str, analysis: Analysis) -> tuple[str, str, str]:
     )
 
 
-def learn_scheme(uses: Sequence[Use], readings: Readings | None, tags: int) -> dict[str, Any]:
+def learn_scheme(uses: Sequence[Use], analysed: Sequence[Found], tags: int) -> dict[str, Any]:
     """The data of `CorpusScheme`. Analyses that cut a token where the corpus does get a vote."""
     heads: dict[str, Counter[Side]] = defaultdict(Counter)
     tails: dict[str, Counter[Side]] = defaultdict(Counter)
     counts: dict[str, NDArray[np.float64]] = defaultdict(lambda: np.full(tags, _UNSEEN_TAG))
     restores = 0
-    for word, split, tag in uses:
-        found, analyses = readings.of_token(word) if readings else (word, [])
+    for (word, split, tag), (found, analyses) in zip(uses, analysed, strict=True):
         cuts = (split.head.clitics, split.tail.clitics)
         alike = [
             a for a in analyses if (_letters(a[1].proclitics), _letters(a[1].enclitics)) == cuts
@@ -100,9 +99,9 @@ class CorpusScheme:
         self.fits = np.vstack([only, fits, np.zeros(tags)])
         self._restores = restores
 
-    def convert(self, word: str, readings: Readings | None) -> dict[Parts, list[int]]:
+    def convert(self, word: str, analysed: Found) -> dict[Parts, list[int]]:
         """Each segmentation that an analysis supports, with those analyses' rows of `fits`."""
-        found, analyses = readings.of_token(word) if readings else (word, [])
+        found, analyses = analysed
         converted: dict[Parts, list[int]] = {}
         # Ties go to the first, which is to be an analysis that keeps the spelling.
         for analysis in sorted(analyses, key=lambda analysis: bool(analysis[0].spelling)):

@@ -10,7 +10,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from ensemble.arabic.analyser.readings import Readings
+from ensemble.arabic.analyser.readings import Found
 from ensemble.arabic.analyser.source import Analyser
 from ensemble.arabic.mada.scheme import CorpusScheme, Parts, Use, learn_scheme, parts_of
 from ensemble.errors import InputError
@@ -99,7 +99,8 @@ class MadaTagger(Tagger, SpellingAware):
             for (at, tag), _ in seen.most_common()
             if tag
         ]
-        self.scheme_ = learn_scheme(uses, self.analyser.readings(), len(columns))
+        analysed = self.analyser.analyses([use[0] for use in uses])
+        self.scheme_ = learn_scheme(uses, analysed, len(columns))
         self.patterns_ = learn_patterns(answers)
         self.conventions_ = learn_conventions(gold)
         self.spellings_ = learn_spellings(gold, self.spelling_)
@@ -129,9 +130,9 @@ class MadaTagger(Tagger, SpellingAware):
         seen: dict[str, dict[Parts, list[int]]] = {}
         for word, split, tag in uses:
             seen.setdefault(word, {}).setdefault(parts_of(split), []).append(tag)
-        additions, dictionary = {}, self.analyser.readings()
-        for word, readings in seen.items():
-            analysed = list(self._scheme.convert(word, dictionary))
+        additions, entries = {}, self.analyser.analyses(list(seen))
+        for (word, readings), found in zip(seen.items(), entries, strict=True):
+            analysed = list(self._scheme.convert(word, found))
             firsts = {_cut(parts): parts for parts in reversed([*analysed, ((), word, ())])}
             if any(firsts.get(_cut(parts)) != parts for parts in readings):
                 additions[word] = list(readings.items())
@@ -206,8 +207,7 @@ class MadaTagger(Tagger, SpellingAware):
     def _compute(self, surfaces: Sequence[str]) -> list[NDArray[Any]]:
         """Each token's readings, and what it says about the features at each offset."""
         words = plain_words(surfaces, self.spelling_)
-        dictionary = self.analyser.readings()
-        found = [self._readings(word, dictionary) for word in words]
+        found = list(map(self._readings, words, self.analyser.analyses(words)))
         used = np.arange(_MOST_READINGS) < lengths_of(found)[:, None]
         parts, entries = zip(*chain.from_iterable(found), strict=True)
         forms, (heads, tails) = (
@@ -243,9 +243,9 @@ class MadaTagger(Tagger, SpellingAware):
         written = segments if surface == word else as_written(surface, segments, self.spelling_)
         return tuple([self.spellings_.get(form, form) for form in written])
 
-    def _readings(self, word: str, dictionary: Readings | None) -> list[Reading]:
+    def _readings(self, word: str, found: Found) -> list[Reading]:
         """The corpus's readings, the dictionary's, and the guesses; ties go to the first."""
-        analysed = self._scheme.convert(word, dictionary)
+        analysed = self._scheme.convert(word, found)
         readings = dict(self.additions_.get(word, ()))
         settled = set(map(_cut, readings))
         readings.update(
