@@ -12,16 +12,18 @@ _STEPS = 200
 def fit_ranker(
     design: Any,
     sizes: Ints,
-    best: Flags,
+    best: Flags | Floats,
     sample_weights: Floats,
     penalties: Floats,
     noise_floor: float = 0.0,
+    offsets: Floats | float = 0.0,
 ) -> Floats:
     """The weights under which each group's `best` candidates are likeliest, by L-BFGS.
 
     `design` is sparse, with a row for each candidate; `sizes` and `sample_weights` have one item
     for each group; `penalties` has the L2 penalty of each weight. `noise_floor` is added to each
-    likelihood, which bounds what one hopeless group can cost.
+    likelihood, which bounds what one hopeless group can cost. `offsets` are added to the
+    candidates' scores, so that weights mend a prior. Numbers in `best` are each one's likelihood.
     """
     from scipy.optimize import minimize
     from threadpoolctl import threadpool_limits
@@ -35,7 +37,7 @@ def fit_ranker(
 
     def objective(point: Floats) -> tuple[float, Floats]:
         weights = point * scale
-        logits = design @ weights.astype(np.float32)
+        logits = design @ weights.astype(np.float32) + offsets
         odds = np.exp(logits - np.maximum.reduceat(logits, firsts)[groups]).astype(float) + 1e-30
         total, good = np.bincount(groups, odds), np.bincount(groups, odds * best)
         chance = good / total

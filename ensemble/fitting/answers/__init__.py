@@ -1,0 +1,1 @@
+"""Learning from a person's answers about single words."""
