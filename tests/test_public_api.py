@@ -249,6 +249,8 @@ def broken_flags(old, new):
             continue
         if after["required"] > before["required"] or after["repeatable"] < before["repeatable"]:
             yield f"{flag} has become required, or cannot be repeated"
+        if after["repeatable"] > before["repeatable"] and before["default"] is not None:
+            before = before | {"default": [before["default"]]}
         for key in ("values", "default"):
             if after[key] != before[key]:
                 yield f"{flag} had the {key} {before[key]!r}, and has {after[key]!r}"

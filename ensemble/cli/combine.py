@@ -75,7 +75,7 @@ class Combining:
 
 def by_content(reading: Reading) -> Reading:
     """--from and --columns describe a command's input; other files are known by their content."""
-    return Reading(tags=reading.tags, encoding=reading.encoding)
+    return reading.by_content()
 
 
 @with_option_groups

@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING
 
 import typer
 
+from ensemble.cli.overwriting import protect_files_of
 from ensemble.cli.reading import Reading
 from ensemble.errors import ConfigError, InputError
 
@@ -37,7 +38,9 @@ def configured(preset: str | None, config: Path | None) -> "Tagger":
     from ensemble.pipeline import configuration
 
     if config:
-        return configuration.load_config(config)
+        tagger = configuration.load_config(config)
+        protect_files_of(tagger, str(config))
+        return tagger
     with as_bad_usage():
         return configuration.preset(preset or "")
 
@@ -46,27 +49,20 @@ def opened_model(path: Path | None, allow_external: bool) -> "Tagger":
     """A saved model or the embedded one."""
     from ensemble import default_model, load
 
-    return load(path, allow_external=allow_external) if path else default_model()
+    if path is None:
+        return default_model()
+    model = load(path, allow_external=allow_external)
+    protect_files_of(model, str(path))
+    return model
 
 
 def read_gold(paths: Sequence[Path], reading: Reading) -> list["Sentence"]:
     gold = []
     for path in paths:
-        sentences = list(reading.read(path, "tagged"))
-        if not has_tags(sentences, path, reading):
+        if not (sentences := list(reading.read_gold(path))):
             raise InputError(f"it has no sentence with {reading.tags} tags", str(path))
         gold += sentences
     return gold
-
-
-def has_tags(sentences: Sequence["Sentence"], path: Path, reading: Reading) -> bool:
-    """Whether a file has tags. That it has them only in the other column is an error."""
-    if any(any(sentence.tags) for sentence in sentences):
-        return True
-    if any(any(sentence.own_tags or ()) for sentence in sentences):
-        other = "xpos" if reading.tags == "upos" else "upos"
-        raise InputError(f"it has no {reading.tags} tags; try --tags {other}", str(path))
-    return False
 
 
 def check_stdin(*paths: Path | None) -> None:

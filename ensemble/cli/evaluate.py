@@ -88,7 +88,7 @@ def command(
     from ensemble.evaluation import evaluate
 
     sentences = _read_gold(gold, reading)
-    training = [one for path in train or () for one in reading.read(path, "tagged")]
+    training = [one for path in train or () for one in reading.read_gold(path)]
     systems: dict[str, Iterable[Sentence]]
     if not paths:
         systems = {names[0]: _tagged_by(model, sentences, segmented, tweeting, allow_external)}
@@ -141,8 +141,8 @@ def _maps_by_name(maps: Sequence[str], names: Sequence[str]) -> dict[str, str | 
 def _read_gold(path: Path, reading: Reading) -> Sequence["Sentence"]:
     from ensemble.evaluation.scoring import segmented
 
-    gold = segmented(reading.read(path, "tagged"), str(path))
-    if not common.has_tags(gold, path, reading):
+    gold = segmented(reading.read_gold(path), str(path))
+    if not any(any(sentence.tags) for sentence in gold):
         logger.warning("%s has no %s tags: only segmentation is scored", path, reading.tags)
     return gold
 

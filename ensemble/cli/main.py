@@ -9,6 +9,7 @@ from typing import NoReturn
 import typer
 
 from ensemble.cli.console import show, show_notes_and_progress
+from ensemble.cli.overwriting import guarded
 from ensemble.errors import EnsembleError
 
 # Each is a module of this package with a function `command`. It imports its work when called.
@@ -42,7 +43,7 @@ def build_app() -> typer.Typer:
     app.callback()(_global_options)
     for name in COMMANDS:
         command = import_module(f"ensemble.cli.{name}").command
-        app.command(name, short_help=command.__doc__.partition("\n")[0])(command)
+        app.command(name, short_help=command.__doc__.partition("\n")[0])(guarded(command))
     return app
 
 

@@ -9,6 +9,8 @@ from typing import Annotated, Any
 
 import typer
 
+from ensemble.cli.reading import Reading
+
 Output = Annotated[
     Path | None,
     typer.Option("-o", "--output", metavar="FILE", help="Write here instead of to stdout."),
@@ -35,7 +37,10 @@ Unlabelled = Annotated[
 To = Annotated[
     str | None,
     typer.Option(
-        "--to", metavar="conllu|tsv|slash|jsonl", help="The output's format. Default: conllu."
+        "--to",
+        metavar="FORMAT",
+        help="conllu, tsv, slash or jsonl; or, to train on, spacy or huggingface. "
+        "Default: by the suffix, or conllu.",
     ),
 ]
 Explain = Annotated[
@@ -49,12 +54,12 @@ Json = Annotated[bool, typer.Option("--json", help="Print JSON instead of tables
 
 
 def with_option_groups(command: Callable[..., None]) -> Callable[..., None]:
-    """Turn each parameter that is a dataclass into one option for each of its fields."""
+    """Turn each parameter that is a dataclass or a `Reading` into an option for each field."""
     own = inspect.signature(command).parameters
     groups: dict[str, Any] = {
         name: parameter.annotation
         for name, parameter in own.items()
-        if is_dataclass(parameter.annotation)
+        if is_dataclass(parameter.annotation) or parameter.annotation is Reading
     }
     fields = {name: inspect.signature(group).parameters for name, group in groups.items()}
     flat = [parameter for name, parameter in own.items() if name not in groups]

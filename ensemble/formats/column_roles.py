@@ -1,60 +1,74 @@
-"""Which column of a table of tokens holds what: as told, by its header, or by its content."""
+"""How to read a table of tokens: its delimiter, where it starts, and which column holds what."""
 
 import re
 from collections import Counter
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import takewhile
 from typing import NamedTuple
 
-from ensemble.errors import ConfigError
+from ensemble.formats.column_content import (
+    MISC,
+    are_word_ids,
+    filled,
+    inferred_roles,
+    standard_roles,
+    why_not_words,
+)
+from ensemble.formats.column_names import TAG_ROLES, named_roles, parse_columns, role_of
 from ensemble.formats.delimited import TITLE_ROWS, find_column, is_excel_hint, name_key, split_line
 from ensemble.formats.options import Options
-from ensemble.formats.tag_shapes import could_be_tag, in_capitals, looks_like_tags
+from ensemble.formats.tag_shapes import could_be_tag, looks_like_tags
+from ensemble.formats.word_ids import word_span
 
-# Each role, with the names that a header may give it, likeliest first.
-_NAMES = {
-    "form": ("form", "word", "segments", "segment", "segmentation", "token", "words", "text"),
-    "tag": ("tag", "pos", "postag", "tags", "partofspeech", "label"),
-    "upos": ("upos", "upostag"),
-    "xpos": ("xpos", "xpostag"),
-    "chunk": ("chunk", "chunktag", "chunks"),
-    "confidence": ("confidence",),
-    "misc": ("misc",),
-    "id": ("id",),
-    "sentence": ("sentence", "sentenceid", "sentid", "sent", "sentenceno", "sentno"),
-}
-_TAG_ROLES = ("tag", "upos", "xpos", "chunk")
-_UNIVERSAL = frozenset(
-    "ADJ ADP ADV AUX CCONJ DET INTJ NOUN NUM PART PRON PROPN PUNCT SCONJ SYM VERB X _".split()  # noqa: SIM905
+DOCUMENT_MARK = "-DOCSTART-"
+#: A line of a vertical file that opens or closes a structure, such as `<s id="1">`.
+STRUCTURE = re.compile(
+    r"""<(?:/?([A-Za-z][\w:.-]*)(?:\s+[\w:.-]+\s*=\s*(?:"[^"]*"|'[^']*'|[^\s"'<>]+))*\s*/?"""
+    r"|[?!][^\t]*)>\s*"
 )
-_CHUNK = re.compile(r"O|[BIESLU]-[^+]+|_")
-_MISC = re.compile(r"_|[A-Z][A-Za-z]+=\S+|(?:[A-Z]\S*\|)?Explanation=.+")
-_NUMBER = re.compile(r"[0-9]{1,9}")
-_PROBABILITY = re.compile(r"[01]\.[0-9]+")
-_COMMENT = re.compile(r"#\s*(?:[\w.]+(?: id)?\s*=|new(?:doc|par)\b)")
+COMMENT = re.compile(r'"?#\s*(?:[\w.]+(?: id)?\s*=|new(?:doc|par)\b|(?:begin|end) document\b)')
+#: What pandas and R call columns that have no names.
+_NAMELESS = re.compile(r"(?:V|X|Unnamed: )?([0-9]+)")
 _SAMPLE = 5000
+_OUR_ROLES = {"form": 0, "tag": 1, "misc": 2}
+_PLACE_ROLES = ("id", "sentence", "paragraph", "document")
+
+#: The index of a line among the first, and its cells.
+_Row = tuple[int, list[str]]
 
 
 class Plan(NamedTuple):
-    """How to read a table. `doubt`, if any, says why it cannot be read without more options."""
+    """How to read a table. `refusal`, if any, says why it cannot be read without more options."""
 
     delimiter: str
     width: int
-    header: list[str] | None
     roles: dict[str, int]
-    doubt: str | None
+    header: list[str] | None = None
+    #: How many of the first lines are titles and header, and how many of those are titles.
+    skipped: int = 0
+    titles: int = 0
+    refusal: str | None = None
+    #: The first cells of each column.
+    sample: Sequence[Sequence[str]] = ()
     #: Whether the lines are a table of tokens, and whether it plainly has tags too.
-    regular: bool
-    evident: bool
+    regular: bool = True
+    evident: bool = True
+    #: Whether rows may have further cells, which are ignored.
+    ragged: bool = False
+    is_ours: bool = False
 
 
 def is_comment(line: str, delimiter: str, width: int) -> bool:
     """`#` may be a token too, and then the line has all its columns."""
-    if not line.startswith("#"):
+    if not line.startswith(("#", '"#')):
         return False
     if delimiter == "\t":
-        return "\t" not in line.rstrip("\t") and line.count("\t") != width - 1
-    return bool(_COMMENT.match(line)) or len(split_line(line, delimiter)) != width
+        has_one_cell = "\t" not in line.rstrip("\t")
+        is_short = line[0] == "#" and line.count("\t") != width - 1
+        return has_one_cell and (is_short or bool(COMMENT.match(line)))
+    return bool(COMMENT.match(line)) or (
+        line[0] == "#" and len(split_line(line, delimiter)) != width
+    )
 
 
 def cells_of(line: str, delimiter: str, width: int) -> list[str]:
@@ -70,29 +84,9 @@ def cells_of(line: str, delimiter: str, width: int) -> list[str]:
         mended = {delimiter * 3: f'"{delimiter}"{delimiter}"{delimiter}"'}.get(line, mended)
         if len(again := split_line(mended, delimiter)) == width:
             return again
-    if delimiter == "\t" and len(again := split_line(line, " ")) == width:
+    if delimiter == "\t" and len(again := split_line(line, " ")) == width and "\t" not in line[-1:]:
         return again
     return cells if any(cells[width:]) else cells[:width]
-
-
-def parse_columns(columns: str) -> dict[str, str]:
-    """`form,_,tag` or `form=2,tag=POS` as each role's column name or number."""
-    wanted = {}
-    for position, item in enumerate(columns.split(","), 1):
-        name, _, column = (part.strip() for part in item.partition("="))
-        role = next((role for role, names in _NAMES.items() if name.lower() in names), None)
-        if role is None and name not in ("_", ""):
-            raise ConfigError(
-                f"unknown role {name!r} in --columns; choose from {', '.join(_NAMES)} or _, as in "
-                "form,_,tag or form=2,tag=POS"
-            )
-        if role in wanted:
-            raise ConfigError(f"--columns names {role!r} twice")
-        if role is not None:
-            wanted[role] = column or str(position)
-    if "form" not in wanted:
-        raise ConfigError("--columns must name the form's column, as in form,tag")
-    return wanted
 
 
 def make_plan(head: Sequence[str], options: Options) -> Plan:
@@ -100,133 +94,207 @@ def make_plan(head: Sequence[str], options: Options) -> Plan:
     delimiters = ["\t", ",", ";", " "]
     if options.separator and len(options.separator) == 1 and options.separator not in '"\r\n':
         delimiters.insert(0, options.separator)
-    body = [line[:_SAMPLE] for line in head if line.strip() and not is_excel_hint(line)]
-    if not options.columns and _is_our_own(body):
-        return Plan("\t", 3, None, {"form": 0, "tag": 1, "misc": 2}, None, True, True)
-    tables = [(_table(body, delimiter), delimiter) for delimiter in delimiters]
+    body = [
+        (at, line[:_SAMPLE])
+        for at, line in enumerate(head)
+        if line.strip() and not is_excel_hint(line) and not STRUCTURE.fullmatch(line[:_SAMPLE])
+    ]
+    if not options.columns and _is_our_own([line for _, line in body]):
+        return Plan("\t", 3, _OUR_ROLES, is_ours=not is_vertical(head))
+    body = [(at, line) for at, line in body if DOCUMENT_MARK not in line[:12]]
+    if is_vertical(head) and all(len(line.split()) == 1 for _, line in body):
+        return Plan("\t", 1, {"form": 0})
+    tables = [(_table(body, delimiter, options), delimiter) for delimiter in delimiters]
     # Spaces split anything, so they win only if they do much better.
-    (rows, share), delimiter = max(tables, key=lambda item: item[0][1] - 0.3 * (item[1] == " "))
-    return _plan(rows, share, delimiter, options)
+    table, delimiter = max(
+        tables, key=lambda item: item[0].share - 0.3 * (item[1] == " " and not item[0].standard)
+    )
+    return _plan(table, delimiter, options)
+
+
+def is_vertical(head: Sequence[str]) -> bool:
+    """Whether lines of markup stand between the tokens, as in corpus managers' files."""
+    marks = [
+        match for line in head if line[:1] == "<" and (match := STRUCTURE.fullmatch(line[:_SAMPLE]))
+    ]
+    has_rows = any("\t" in line.strip() for line in head)
+    return any(has_rows or mark[1] == "s" for mark in marks)
 
 
 def _is_our_own(body: list[str]) -> bool:
     """The attributes in the third column tell our files from all others."""
     rows = [line.rstrip().split("\t") for line in body if not is_comment(line, "\t", 3)]
-    ours = sum(len(row) == 3 and _MISC.fullmatch(row[2]) is not None for row in rows)
-    return ours > 0.8 * len(rows) and (len(rows) < 2 or _MISC.fullmatch(rows[0][-1]) is not None)
+    ours = sum(len(row) == 3 and MISC.fullmatch(row[2]) is not None for row in rows)
+    return ours > 0.8 * len(rows) and (len(rows) < 2 or MISC.fullmatch(rows[0][-1]) is not None)
 
 
-def _table(body: list[str], delimiter: str) -> tuple[list[list[str]], float]:
-    """The rows of the commonest width, and their share of all rows."""
-    split = [split_line(line, delimiter) for line in body if not _COMMENT.match(line)]
+class _Table(NamedTuple):
+    width: int
+    #: The rows of that width, after any titles, and their share of all rows.
+    rows: list[_Row]
+    share: float
+    titles: list[_Row]
+    #: The roles, if the layout is a standard one.
+    standard: dict[str, int] | None
+
+
+def _table(body: list[tuple[int, str]], delimiter: str, options: Options) -> _Table:
+    split = [split_line(line, delimiter) for _, line in body if not COMMENT.match(line)]
     widths = Counter(len(cells) for cells in split if any(cells) and len(cells) > 1)
-    width = max(widths, key=widths.__getitem__, default=1)
+    width = max(widths, key=lambda width: (widths[width], width), default=1)
+    standard = None
+    if widths and delimiter in "\t ,;":
+        columns = list(zip(*(cells for cells in split if len(cells) > 5), strict=False))
+        if 2 * sum(len(cells) > 5 for cells in split) > len(split):
+            standard = standard_roles(columns)
+    if standard:
+        width = max(standard.values()) + 1
     rows = [
-        cells
-        for line in body
-        if not is_comment(line, delimiter, width) and any(cells := cells_of(line, delimiter, width))
+        (at, cells)
+        for at, line in body
+        if not is_comment(line, delimiter, width)
+        and any(
+            cells := split_line(line, delimiter) if standard else cells_of(line, delimiter, width)
+        )
     ]
-    even = [cells for cells in rows if len(cells) == width]
-    return even, len(even) / len(rows) if widths and rows else 0
+    if standard or (options.columns and delimiter in "\t "):
+        rows = [(at, cells[:width]) for at, cells in rows]
+    # R leaves out the name of the column that numbers the rows.
+    if rows and len(names := rows[0][1]) == width - 1 and _is_named(names):
+        rows[0] = (rows[0][0], ["", *names])
+    texts = dict(body)
+    titles = list(
+        takewhile(lambda row: _is_title(texts[row[0]], row[1], delimiter, width), rows[:TITLE_ROWS])
+    )
+    if len(rows) - len(titles) < max(2, 2 * len(titles) if delimiter == " " else 0):
+        titles = []
+    rows = rows[len(titles) :]
+    even = [row for row in rows if len(row[1]) == width]
+    return _Table(
+        width,
+        even,
+        len(even) / (len(rows) + len(titles) / 2) if widths and rows else 0,
+        titles,
+        standard,
+    )
 
 
-def _named_roles(names: list[str]) -> dict[str, int]:
-    keys = list(map(name_key, names))
-    found = {role: [key for key in known if key in keys] for role, known in _NAMES.items()}
-    return {role: keys.index(known[0]) for role, known in found.items() if known}
+def _is_title(line: str, cells: list[str], delimiter: str, width: int) -> bool:
+    if (word_span(cells[0]) and len(cells) > 1) or (len(cells) == width and _is_named(cells)):
+        return False
+    if len(cells) != width or (delimiter == "\t" and "\t" not in line):
+        return not looks_like_tags(cells[1:2]) or len(cells) > width + 1
+    texts = [cell for cell in cells if cell]
+    return len(texts) == 1 and (" " in texts[0] or (width > 2 and cells[0] != ""))
+
+
+def _is_named(row: list[str]) -> bool:
+    """Whether the row names the word and the tag, or else the tag and something more."""
+    roles = {role for name in row if len(name) < 40 and (role := role_of(name))}
+    has_tags = not roles.isdisjoint(TAG_ROLES)
+    if "form" in roles:
+        return has_tags or not roles.isdisjoint(("id", "sentence"))
+    return has_tags and len(roles) > 1 and "POS" not in row[1:2]
 
 
 def _find_header(rows: list[list[str]], wanted: dict[str, str]) -> int | None:
     names = {name_key(column) for column in wanted.values() if not column.isdigit()}
     for index, row in enumerate(rows[:TITLE_ROWS]):
-        roles = _named_roles(row)
-        named = "form" in roles and any(role in roles for role in _TAG_ROLES)
-        if named or names & set(map(name_key, row)):
+        if _is_named(row) or names & set(map(name_key, row)):
             return index
     if len(rows) > 2:
-        # Names in another script, or of our form's column, above columns of tags.
-        tops = [top for top, *cells in zip(*rows, strict=True) if looks_like_tags(cells)]
-        if tops and not any(could_be_tag(top) or not top.isalpha() for top in tops):
+        numbers = [int(match[1]) for name in rows[0] if (match := _NAMELESS.fullmatch(name[:20]))]
+        if len(numbers) == len(list(filter(None, rows[0]))) > 1 and numbers[0] + 1 == numbers[1]:
             return 0
-        if tops and "form" in _named_roles(rows[0]) and not any(map(str.isupper, tops)):
+        # Names in another script, or of our form's column, above columns of tags.
+        tops = [top for top, *cells in zip(*rows, strict=True) if looks_like_tags(filled(cells))]
+        if tops and not any(
+            could_be_tag(top) or not top.replace(" ", "").isalpha() for top in tops
+        ):
+            return 0
+        roles = set(map(role_of, rows[0]))
+        if tops and roles & {"form", *TAG_ROLES} and not any(map(str.isupper, tops)):
             rest = {cell for row in rows[1:] for cell in row}
             return None if rest.intersection(tops) else 0
     return None
 
 
-def _plan(rows: list[list[str]], share: float, delimiter: str, options: Options) -> Plan:
+def _plan(table: _Table, delimiter: str, options: Options) -> Plan:
     wanted = parse_columns(options.columns) if options.columns else {}
-    width = len(rows[0]) if rows else 1
-    at = _find_header(rows, wanted)
+    rows = [cells for _, cells in table.rows]
+    at = None if table.standard else _find_header(rows, wanted)
+    above = table.titles + table.rows[: 0 if at is None else at + 1]
     header, rows = (None, rows) if at is None else (rows[at], rows[at + 1 :])
-    columns = [[cell for cell in column if cell] for column in zip(*rows, strict=True)]
-    roles, doubt = _named_roles(header or []), None
-    by_name = "form" in roles and any(role in roles for role in _TAG_ROLES)
+    columns = list(zip(*rows, strict=True))
+    roles = table.standard or named_roles(header or [], columns)
+    if "id" in roles and columns and not are_word_ids(columns[roles["id"]]):
+        del roles["id"]
+    by_name = "form" in roles and not roles.keys().isdisjoint(TAG_ROLES)
+    rivals: list[int] = []
+    if not by_name and not (
+        header
+        and "form" in roles
+        and {"id", "sentence"} & set(roles)
+        and not any(looks_like_tags(filled(cells)) for cells in columns)
+    ):
+        roles, rivals = inferred_roles(columns, roles, options.tags == "chunk")
+    refusal = None
     if wanted:
         try:
-            roles = {role: find_column(name, header, width) for role, name in wanted.items()}
+            roles = _as_told(wanted, roles, header, table)
         except ValueError as error:
-            doubt = str(error)
-    elif not by_name:
-        roles, doubt = _infer_roles(columns, roles.get("form"))
-    if not wanted and "id" in roles and columns and _repeats(columns[roles["id"]]):
-        roles.setdefault("sentence", roles.pop("id"))
-    forms = columns[roles["form"]] if columns and "form" in roles else []
-    are_tokens = sum(" " in form for form in forms) <= 0.2 * len(forms)
+            refusal = str(error)
+    else:
+        refusal = _refusal(roles, rivals, columns, header)
+    words = [columns[roles["form"]]] if columns and "form" in roles else columns
+    are_tokens = all(sum(" " in cell for cell in cells) <= 0.2 * len(cells) for cells in words)
     tagged = any(
-        looks_like_tags(columns[roles[role]]) for role in _TAG_ROLES if role in roles and columns
+        looks_like_tags(filled(columns[roles[role]]) or ["_"] * ("_" in columns[roles[role]]))
+        for role in TAG_ROLES
+        if role in roles and columns and roles[role] < len(columns)
     )
-    regular = share >= (0.5 if options.expect == "tagged" else 0.7) and are_tokens
+    regular = table.share >= (0.5 if options.expect == "tagged" else 0.7) and are_tokens
     # Few tables have so many columns with mere spaces between them, but much prose has.
-    plausible = delimiter != " " or width <= 4 or header is not None or len(rows) >= 10
-    evident = regular and plausible and (by_name or tagged)
-    return Plan(delimiter, width, header, roles, doubt, regular, evident)
+    plausible = (
+        delimiter != " " or table.width <= 4 or bool(header or table.standard) or len(rows) >= 10
+    )
+    lists_words = bool(header) and "form" in roles and "sentence" in roles and delimiter != " "
+    return Plan(
+        delimiter,
+        max(table.width, *(at + 1 for at in roles.values()), 0),
+        roles,
+        header,
+        above[-1][0] + 1 if above else 0,
+        len(above) - (header is not None),
+        refusal,
+        columns,
+        regular,
+        regular and plausible and (by_name or tagged or lists_words),
+        bool(table.standard or (wanted and delimiter in "\t ")),
+    )
 
 
-def _repeats(cells: list[str]) -> bool:
-    return sum(left == right for left, right in pairwise(cells)) >= len(cells) / 2
+def _as_told(
+    wanted: dict[str, str], found: dict[str, int], header: list[str] | None, table: _Table
+) -> dict[str, int]:
+    """The user's roles, and the columns that number words and sentences unless they are taken."""
+    width = _SAMPLE if table.standard else table.width
+    roles = {role: find_column(name, header, width) for role, name in wanted.items()}
+    kept = {role: at for role, at in found.items() if role in _PLACE_ROLES}
+    return {role: at for role, at in kept.items() if at not in roles.values()} | roles
 
 
-def _parts(cells: list[str]) -> list[str]:
-    return [part for cell in cells for part in cell.split("+")]
-
-
-def _infer_roles(columns: list[list[str]], form: int | None) -> tuple[dict[str, int], str | None]:
-    roles: dict[str, int] = {}
-    free = [index for index, cells in enumerate(columns) if cells]
-    while len(free) > 2 and all(map(_NUMBER.fullmatch, cells := columns[free[0]])):
-        roles.setdefault("sentence" if _repeats(cells) else "id", free.pop(0))
-    if not free:
-        return roles, "cannot find any columns"
-    if (
-        len(free) == 2
-        and looks_like_tags(columns[free[0]])
-        and not "".join(columns[free[1]]).isascii()
-    ):
-        free.reverse()
-    roles["form"] = free.pop(free.index(form) if form in free else 0)
-    for index in list(free):
-        parts = _parts(columns[index])
-        if all(map(_PROBABILITY.fullmatch, parts)):
-            roles.setdefault("confidence", index)
-        elif len(free) > 1 and all(map(_CHUNK.fullmatch, parts)):
-            if set(parts) != {"_"}:
-                roles.setdefault("chunk", index)
-        elif len(free) > 1 and all(map(_MISC.fullmatch, columns[index])):
-            roles["misc"] = index
-        else:
-            continue
-        free.remove(index)
-    if len(free) > 1:
-        free = [index for index in free if looks_like_tags(columns[index])] or free
-    if len(free) > 1:  # Lemmas repeat too, but are not in capitals.
-        free = [index for index in free if in_capitals(columns[index])] or free
-    if not free:
-        return roles, None
-    universal = [index for index in free if _UNIVERSAL.issuperset(_parts(columns[index]))]
-    if len(free) == 2 and len(universal) == 1:
-        free.remove(universal[0])
-        return roles | {"upos": universal[0], "xpos": free[0]}, None
-    numbers = ", ".join(str(index + 1) for index in free[:20])
-    doubt = f"cannot tell which of the columns {numbers} holds the tags" if len(free) > 1 else None
-    return roles | {"tag": free[0]}, doubt
+def _refusal(
+    roles: dict[str, int],
+    rivals: list[int],
+    columns: Sequence[Sequence[str]],
+    header: list[str] | None,
+) -> str | None:
+    if "form" not in roles:
+        return "there is no column of words" if header or columns else "cannot find any columns"
+    if columns and (content := why_not_words(columns[roles["form"]])):
+        return f"there is no column of words: column {roles['form'] + 1} holds {content}"
+    if len(rivals) > 1:
+        numbers = ", ".join(str(index + 1) for index in rivals[:20])
+        return f"cannot tell which of the columns {numbers} holds the tags"
+    return None

@@ -1,30 +1,46 @@
-"""One token a line, in columns, with a blank line after each sentence."""
+"""One token a line, in columns: tables, the CoNLL layouts and vertical files."""
 
-import logging
 import re
 from collections.abc import Iterator, Sequence
-from itertools import dropwhile
+from html import unescape
+from itertools import islice
 
-from ensemble.core import limits
 from ensemble.formats import compounds, misc
-from ensemble.formats.column_roles import Plan, cells_of, is_comment, make_plan
-from ensemble.formats.delimited import Record, is_excel_hint
-from ensemble.formats.layout import (
-    check_length,
-    comment_line,
-    fully_segmented,
-    joined_tokens,
-    lay_out,
-    text_in,
+from ensemble.formats.class_names import class_names, named_classes
+from ensemble.formats.column_names import TAG_ROLES, role_of
+from ensemble.formats.column_roles import (
+    COMMENT,
+    DOCUMENT_MARK,
+    STRUCTURE,
+    Plan,
+    cells_of,
+    is_comment,
+    is_vertical,
+    make_plan,
 )
+from ensemble.formats.delimited import is_excel_hint, split_line, without_quoted_breaks
+from ensemble.formats.layout import comment_line, fully_segmented, joined_tokens, text_in
 from ensemble.formats.lines import Lines
 from ensemble.formats.options import Expect, Options
+from ensemble.formats.tag_shapes import SPACE_TAGS
+from ensemble.formats.word_ids import whole_number, word_span
+from ensemble.formats.word_rows import (
+    ATTRIBUTES,
+    Item,
+    Mark,
+    RowReader,
+    report_roles,
+    tag_roles,
+    warn_of_entities,
+)
 from ensemble.text import Sentence
 
-logger = logging.getLogger(__name__)
-
-# Cells that a spreadsheet would run, or take for a quoted cell. Mentions and numbers are harmless.
-_MISREAD = re.compile(r'=.|[-+@].*[(|!]|".*"\Z')
+# Cells that a spreadsheet would run, or take for a quoted cell. Mentions, numbers, runs of one
+# sign and the likes of -LRB- are harmless.
+_MISREAD = re.compile(r'=.|@.*[(|!]|[-+](?!(?:\d+(?:[.,]\d+)*%?|[-+]*|[A-Z]+-)\Z)|".*"\Z')
+_ENTITY = re.compile(r"&(?:lt|gt|amp|quot|apos|#[0-9]{2,6}|#x[0-9A-Fa-f]{2,5});")
+#: The structures of a vertical file that no sentence runs across.
+_BLOCKS = frozenset({"s", "sentence", "seg", "u", "p", "head", "div", "doc", "text"})
 
 
 def recognises(head: Sequence[str], options: Options, rival: bool) -> bool:
@@ -37,7 +53,8 @@ def recognises(head: Sequence[str], options: Options, rival: bool) -> bool:
     if options.expect == "tagged" and plan.delimiter == "\t" and plan.regular:
         return True
     rows = sum(map(bool, map(str.strip, head)))
-    return (plan.evident or (plan.regular and bool(options.columns))) and rows >= _rows_needed(
+    described = bool(options.columns) or is_vertical(head)
+    return (plan.evident or (plan.regular and described)) and rows >= _rows_needed(
         plan, options.expect
     )
 
@@ -46,124 +63,138 @@ def _rows_needed(plan: Plan, expect: Expect | None) -> int:
     """Two words on a line or two, such as `hello USA`, are more likely text."""
     if expect == "tagged" or plan.header or "misc" in plan.roles:
         return 1
-    return (1 if plan.delimiter == "\t" else 2) + (expect == "text")
+    return (
+        (1 if plan.delimiter == "\t" else 2)
+        + (expect == "text")
+        + 4 * plan.titles * (plan.delimiter == " ")
+    )
+
+
+def is_rewritable(head: Sequence[str], options: Options) -> bool:
+    """Whether `render` has a place for every column and line."""
+    plan = make_plan(head, options)
+    is_whole = len(plan.roles) == plan.width and not (plan.ragged or plan.titles)
+    return is_whole and plan.delimiter == "\t" and not plan.roles.keys() & {"sentence", "document"}
 
 
 def read(lines: Lines, options: Options) -> Iterator[Sentence]:
     if not lines.head:
         return
     plan = make_plan(lines.head, options)
-    if plan.doubt:
-        raise lines.error(f"{plan.doubt}; say which is which with --columns, as in form=1,tag=3")
-    for comments, records, start in _blocks(lines, plan):
-        yield _sentence(comments, records, start, lines, plan.roles, options.tags)
+    if plan.refusal:
+        form = plan.roles.get("form", 0) + 1
+        tag = plan.roles.get("tag", form) + 1
+        advice = lines.notes.option("--columns", f"form={form},tag={tag}")
+        raise lines.error(f"{plan.refusal}; say which is which by name or number, as in {advice}")
+    if plan.titles:
+        where = "header" if plan.header else "table"
+        lines.notes.info(f"skipped the lines above the {where}: {lines.head[0].strip()[:40]!r}")
+    items = _items(lines, plan)
+    if not (plan.is_ours or options.columns):
+        report_roles(lines, plan.roles, options.tags, plan.header, "column")
+    if plan.sample and (chosen := tag_roles(plan.roles, options.tags)):
+        items = _with_named_tags(items, lines, plan, plan.roles[chosen[0]], options)
+    yield from RowReader(lines, plan.roles, options.tags, True, plan.is_ours).read(items)
 
 
-def _blocks(lines: Lines, plan: Plan) -> Iterator[tuple[list[str], list[Record], int]]:
-    delimiter, width, roles = plan.delimiter, plan.width, plan.roles
-    numbered = dropwhile(lambda item: is_excel_hint(item[1]), lines)
-    if plan.header:
-        numbered = dropwhile(lambda item: cells_of(item[1], delimiter, width) != plan.header, lines)
-        if cells_of(lines.head[0], delimiter, width) != plan.header:
-            logger.info("%s: skipped the lines above the header", lines.source)
-    comments: list[str] = []
-    records: list[Record] = []
-    start, label = 0, ""
-    document_mark = None if "misc" in roles else "-DOCSTART-"
-    for number, line in numbered:
-        comment = is_comment(line, delimiter, width) and not records
-        cells = [] if comment or not line.strip() else cells_of(line, delimiter, width)
-        # The header comes again where files were joined.
-        is_row = any(cells) and cells != plan.header and cells[0] != document_mark
-        if is_row and len(cells) != width:
-            raise lines.error(f"expected {width} columns, found {len(cells)}", number)
-        is_first = False
-        if is_row and "sentence" in roles:
-            given = cells[roles["sentence"]] or label
-            is_first, label = given != label, given
-        elif is_row and records and "id" in roles:
-            before, now = records[-1][1][roles["id"]], cells[roles["id"]]
-            is_first = now in ("0", "1") and before != "0"
-        if records and (is_first or not is_row):
-            yield comments, records, start
-            comments, records = [], []
-        if not comments and not records:
-            start = number
-        if comment:
-            comments.append(line.rstrip())
-        elif is_row:
-            records.append((number, cells))
-        if (size := len(records) or len(comments)) > limits.MAX_SENTENCE_SEGMENTS:
-            check_length(size, lines.origin(start))
-    if records:
-        yield comments, records, start
+def _with_named_tags(
+    items: Iterator[Item], lines: Lines, plan: Plan, at: int, options: Options
+) -> Iterator[Item]:
+    """Put names for tags that are class numbers, and warn of tags that are something else."""
+    sample = [cell for cell in plan.sample[at] if cell] if at < len(plan.sample) else []
+    names = None
+    if sample and all(whole_number(cell.removeprefix("-")) is not None for cell in sample):
+        names = class_names(options.labels, lines.source, plan.header[at] if plan.header else "")
+        if names is None:
+            advice = lines.notes.option("--labels", "ADJ,ADP,...")
+            lines.notes.warning(f"the tags are numbers; give their names with {advice}")
+    elif not options.columns:
+        warn_of_entities(lines, sample, options.tags)
+    for number, item in items:
+        if names and isinstance(item, list):
+            try:
+                item[at] = named_classes([item[at]], names)[0]
+            except ValueError as error:
+                raise lines.error(str(error), number) from None
+        yield number, item
 
 
-def _spread(cells: Sequence[str | None] | None, sizes: list[int]) -> tuple[str | None, ...] | None:
-    """One value for each segment, from a cell for each token. An unsplit value is the first's."""
-    values: list[str | None] = []
-    for cell, size in zip(cells or (), sizes, strict=False):
-        parts = cell.split("+") if cell and size > 1 else [cell or "_"]
-        if len(parts) != size:
-            parts = [cell or "_", *["_"] * (size - 1)]
-        values += map(compounds.as_tag, parts)
-    return tuple(values) if any(values) else None
+def _items(lines: Lines, plan: Plan) -> Iterator[Item]:
+    delimiter, width, vertical = plan.delimiter, plan.width, is_vertical(lines.head)
+    numbered = islice(lines, plan.skipped, None)
+    in_sentence = False
+    blank = None if _is_cut_by_column(lines.head, plan) else Mark.END
+    for number, line in numbered if plan.is_ours else without_quoted_breaks(numbered, delimiter):
+        item: list[str] | str | Mark | None
+        if not line.strip(f"{delimiter} \t" if blank is None else None) or (
+            not in_sentence and is_excel_hint(line)
+        ):
+            item = blank
+        elif line[0] == "<" and not plan.is_ours and (structure := STRUCTURE.fullmatch(line)):
+            name = (structure[1] or "").lower()
+            item = Mark.END if name in _BLOCKS else Mark.GLUE if name == "g" else None
+        elif is_comment(line, delimiter, width) and (
+            COMMENT.match(line) or not (in_sentence or vertical)
+        ):
+            item = None if line.startswith("#end document") else _comment(line, delimiter)
+        else:
+            if vertical and "&" in line:
+                line = _ENTITY.sub(lambda match: compounds.escape(unescape(match[0])), line)
+            item = _row(line, plan, lines, number)
+        if item is not None:
+            in_sentence = isinstance(item, list) or item is Mark.GLUE
+            yield number, item
 
 
-def _sentence(
-    comments: list[str],
-    records: list[Record],
-    start: int,
-    lines: Lines,
-    roles: dict[str, int],
-    wanted: str,
-) -> Sentence:
-    table = {role: [cells[index] for _, cells in records] for role, index in roles.items()}
-    miscs = table.get("misc", [])
-    order = {
-        "upos": ("upos", "tag", "xpos"),
-        "xpos": ("xpos", "tag", "upos"),
-        "chunk": ("chunk", "tag", "upos", "xpos"),
-    }[wanted]
-    chosen, other, *_ = [table[role] for role in order if role in table] + [[], []]
-    forms: list[str] = []
-    tags: list[str | None] = []
-    surfaces, sizes = [], []
-    for (number, _), form, tag in zip(
-        records, table["form"], chosen or ["_"] * len(records), strict=True
-    ):
-        if not form:
-            raise lines.error("the form is empty", number)
-        try:
-            parts, part_tags = compounds.split_token(form, tag)
-        except ValueError as error:
-            raise lines.error(str(error), number) from None
-        forms += parts
-        tags += part_tags
-        surfaces.append("".join(parts))
-        sizes.append(len(parts))
-    if written := misc.values(miscs, "Token"):
-        surfaces = [given or joined for given, joined in zip(written, surfaces, strict=True)]
-    joined = misc.no_space_after(miscs) or [False] * len(sizes)
-    text, (starts, ends) = lay_out(surfaces, joined, comments)
-    own_tags = _spread(other or misc.values(miscs, "OwnTag"), sizes)
-    chunks = _spread(table.get("chunk") or misc.values(miscs, "Chunk"), sizes)
-    if wanted == "chunk" and chunks and "chunk" not in table:
-        tags, own_tags = list(chunks), tuple(tags) if any(tags) else None
-    confidences = _spread(table.get("confidence") or misc.values(miscs, "Confidence"), sizes)
-    return Sentence(
-        text,
-        starts,
-        ends,
-        tuple(sizes),
-        tuple(forms),
-        tuple(tags),
-        own_tags,
-        None if wanted == "chunk" else chunks,
-        misc.as_confidences(confidences),
-        comments=tuple(comments),
-        origin=lines.origin(start),
-    )
+def _is_cut_by_column(head: Sequence[str], plan: Plan) -> bool:
+    """Where a named column tells the sentences apart, a stray blank row does not."""
+    at = plan.roles.get("sentence")
+    if at is None or not (plan.header and plan.sample and role_of(plan.header[at]) == "sentence"):
+        return False
+    blanks = sum(not line.strip(f"{plan.delimiter} \t") for line in head[plan.skipped :])
+    return blanks < len(set(plan.sample[at]))
+
+
+def _comment(line: str, delimiter: str) -> str:
+    """A spreadsheet pads a comment with empty cells, and may quote it."""
+    cells = split_line(line, delimiter) if delimiter != " " else []
+    return cells[0] if len(cells) > 1 and not any(cells[1:]) else line.rstrip()
+
+
+def _row(line: str, plan: Plan, lines: Lines, number: int) -> list[str] | Mark | None:
+    roles, width = plan.roles, plan.width
+    cells = split_line(line, plan.delimiter)
+    if len(cells) != width and not (plan.ragged and len(cells) > width):
+        cells = cells_of(line, plan.delimiter, width)
+    # The header comes again where files were joined.
+    if not any(cells) or plan.header in (cells, ["", *cells]):
+        return Mark.END
+    if not plan.is_ours and DOCUMENT_MARK in (cells[0], *cells[roles["form"] :][:1]):
+        return Mark.END
+    if len(cells) < width and SPACE_TAGS.intersection(cells):
+        cells = [" "] * width
+    elif len(cells) < width and _may_be_short(cells, plan):
+        cells += [""] * (width - len(cells))
+    if len(cells) < width or (len(cells) > width and not plan.ragged):
+        raise lines.error(f"expected {width} columns, found {len(cells)}", number)
+    if not cells[roles["form"]] and _has_blank_cell(line, plan.delimiter):
+        cells[roles["form"]] = " "
+    return cells
+
+
+def _may_be_short(cells: list[str], plan: Plan) -> bool:
+    """Editors and tools drop the empty cells at the end of a row."""
+    roles = plan.roles
+    if plan.is_ours or len(cells) <= max(roles["form"], roles.get("id", 0)):
+        return False
+    if "id" in roles and (span := word_span(cells[roles["id"]])) and span[0] < span[1]:
+        return True
+    needed = [at for role, at in roles.items() if role in TAG_ROLES]
+    return plan.delimiter == "\t" and len(cells) > max(needed, default=0)
+
+
+def _has_blank_cell(line: str, delimiter: str) -> bool:
+    return any(cell.strip('"').isspace() for cell in line.split(delimiter))
 
 
 def _guarded(cell: str) -> str:
@@ -175,11 +206,11 @@ def render(sentence: Sentence) -> str:
     sentence = fully_segmented(sentence)
     if not sentence.forms:
         return ""
-    extras: dict[str, Sequence[str | None] | None] = {
-        "OwnTag": sentence.own_tags,
-        "Chunk": sentence.chunks,
-        "Confidence": [f"{value:.4f}" for value in sentence.confidences or ()],
+    extras: dict[str, Sequence[str | None]] = {
+        name: [None if value is None else str(value) for value in sentence.layer(layer) or ()]
+        for layer, name in ATTRIBUTES.items()
     }
+    extras["Confidence"] = [f"{value:.4f}" for value in sentence.confidences or ()]
     if sentence.explanations:
         votes = sentence.votes or {}
         extras["Votes"] = [misc.votes_text(votes, index) for index in range(len(sentence.forms))]

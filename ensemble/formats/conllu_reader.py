@@ -1,6 +1,5 @@
 """Reads CoNLL-U, keeping every line so that writing it again loses nothing."""
 
-import logging
 import re
 from collections.abc import Iterator, Sequence
 from itertools import accumulate
@@ -27,8 +26,6 @@ from ensemble.formats.lines import Lines
 from ensemble.formats.options import Options
 from ensemble.text.sentence import BLANK, Sentence
 
-logger = logging.getLogger(__name__)
-
 _ROW_START = re.compile(r" *[0-9]+(?:[-.][0-9]+)?[\t ]")
 _HEADER = re.compile(r"ID\s+FORM\s+LEMMA\s", re.IGNORECASE)
 _STANDARD_COMMENT = re.compile(r"#\s*(?:(?:sent_id|text|global\.columns)\s*=|newdoc\b|newpar\b)")
@@ -48,7 +45,6 @@ def recognises(head: Sequence[str]) -> bool:
 
 
 def read(lines: Lines, options: Options) -> Iterator[Sentence]:
-    checked = options.expect != "tagged"
     for comments, rows, start, first_row in _blocks(lines):
         if not rows:
             text = next(filter(None, map(text_in, comments)))
@@ -56,15 +52,7 @@ def read(lines: Lines, options: Options) -> Iterator[Sentence]:
                 raise lines.error("the sentence has no words; is the file cut short?", start)
             yield Sentence(text, comments=tuple(comments), rows=(), origin=lines.origin(start))
             continue
-        sentence = _sentence(comments, rows, start, first_row, lines, options.tags)
-        if not checked and not any(sentence.tags) and sentence.own_tags:
-            other = "xpos" if options.tags == "upos" else "upos"
-            logger.warning(
-                "%s: the first sentence has no %s tags; --tags %s reads the other column",
-                *(lines.source, options.tags.upper(), other),
-            )
-        checked = True
-        yield sentence
+        yield _sentence(comments, rows, start, first_row, lines, options.tags)
 
 
 def _blocks(lines: Lines) -> Iterator[tuple[list[str], list[str], int, int]]:

@@ -1,15 +1,12 @@
 """Bytes to text. The encoding is marked, given or guessed, and never comes from the locale."""
 
 import codecs
-import logging
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import chain, groupby
 from unicodedata import bidirectional, category
 
 from ensemble.errors import ConfigError
-
-logger = logging.getLogger(__name__)
 
 # UTF-32 comes first, because its little-endian mark starts like that of UTF-16.
 _MARKS = (
@@ -24,11 +21,15 @@ _CONTROL = re.compile("[\x00-\x08\x0e-\x19]")
 # A guess rests on this many bytes outside ASCII, unless that means looking too far ahead.
 _EVIDENCE = 512
 _LOOK_AHEAD = 4 << 20
-BINARY = "NUL bytes show that this is binary data; save it as UTF-8 text, or name its --encoding"
+BINARY = "NUL bytes show that this is binary data; save it as UTF-8 text"
 
 
 class UnreadableError(Exception):
     """The bytes after the text delivered so far are bad. Whoever counts lines adds the place."""
+
+
+class EncodingError(UnreadableError):
+    """The bytes may be good in another encoding."""
 
 
 def check_encoding(name: str) -> None:
@@ -39,7 +40,9 @@ def check_encoding(name: str) -> None:
         raise ConfigError(f"unknown encoding {name!r}; try utf-8, utf-16 or cp1256") from None
 
 
-def decode(chunks: Iterator[bytes], encoding: str | None, source: str) -> Iterator[str]:
+def decode(
+    chunks: Iterator[bytes], encoding: str | None, guessed: Callable[[str], None]
+) -> Iterator[str]:
     """Decode a stream. A byte-order mark outranks `encoding`, which may be meant for others."""
     first = next(chunks, b"")
     chunks = chain([first], chunks)
@@ -47,7 +50,7 @@ def decode(chunks: Iterator[bytes], encoding: str | None, source: str) -> Iterat
     if encoding is not None and codecs.lookup(encoding).name == "utf-16":
         encoding = _unmarked_utf16(first) or "utf-16-le"
     if encoding is None and (encoding := _unmarked_utf16(first)):
-        logger.info("%s: guessed the encoding %s; --encoding overrides", source, encoding.upper())
+        guessed(encoding.upper())
     if encoding is None:
         if first.count(0, 0, 1024) > 2:
             raise UnreadableError(BINARY)
@@ -62,7 +65,7 @@ def decode(chunks: Iterator[bytes], encoding: str | None, source: str) -> Iterat
         encoding = "utf-8"
         if _is_windows_1256(b"".join(window)):
             encoding = "cp1256"
-            logger.info("%s: guessed the encoding Windows-1256; --encoding overrides", source)
+            guessed("Windows-1256")
     yield from _decode_as(encoding, chunks)
 
 
@@ -74,12 +77,10 @@ def _decode_as(encoding: str, chunks: Iterator[bytes]) -> Iterator[str]:
         yield decoder.decode(b"", final=True)
     except UnicodeDecodeError as error:
         yield error.object[: error.start].decode(encoding, "replace")
-        raise UnreadableError(
-            f"byte 0x{error.object[error.start]:02X} is not valid {encoding.upper()}; repair the "
-            "file, or name its encoding with --encoding (such as cp1256 or cp1252)"
-        ) from None
+        byte = error.object[error.start]
+        raise EncodingError(f"byte 0x{byte:02X} is not valid {encoding.upper()}") from None
     except UnicodeError as error:
-        raise UnreadableError(f"not {encoding.upper()} ({error}); check --encoding") from None
+        raise EncodingError(f"not {encoding.upper()} ({error})") from None
 
 
 def _unmarked_utf16(data: bytes) -> str | None:

@@ -3,6 +3,7 @@
 import csv
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from functools import lru_cache
 
 from ensemble.core import limits
 from ensemble.errors import InputError, LimitError
@@ -14,12 +15,18 @@ Record = tuple[int, list[str]]
 TITLE_ROWS = 5
 
 _QUOTED = re.compile(r'"[^"]*(?:""[^"]*)*"')
+#: R quotes each string, puts a backslash before a quote in one, and leaves other values bare.
+_R_CELL = re.compile(r'"((?:\\"|[^"\t]){0,2000})"(?![^ \t])|(NA|TRUE|FALSE|-?[0-9.]+)(?![^ \t])')
+_OPEN_QUOTE = re.compile(r'(?:^|[,;\t])"\s*\Z')
+_ARABIC_VARIANTS = str.maketrans("أإآةى", "اااهي")
 _EXCEL_HINT = re.compile(r"sep=.")
 
 
+@lru_cache(maxsize=1024)
 def name_key(name: str) -> str:
-    """A column's name without its case, spaces and signs."""
-    return re.sub(r"[\W_]", "", name.casefold())
+    """A column's name without its case, spaces and signs, or the Arabic article."""
+    bare = re.sub("[\u0640\u064b-\u0652]", "", name.casefold()).translate(_ARABIC_VARIANTS)
+    return re.sub(r"(?<![^\W_])ال|[\W_]", "", bare)
 
 
 def is_excel_hint(line: str) -> bool:
@@ -44,6 +51,8 @@ def listing(names: Iterable[str]) -> str:
 
 def split_line(line: str, delimiter: str) -> list[str]:
     """The cells of a record that has one line. " " stands for any run of spaces and tabs."""
+    if '"' in line and delimiter in " \t" and (strings := _as_r_writes(line, delimiter)):
+        return strings
     if delimiter == " ":
         return ITEM.findall(line)
     cells = [cell.strip(" ") for cell in line.split(delimiter)]
@@ -59,10 +68,43 @@ def split_line(line: str, delimiter: str) -> list[str]:
             for cell in cells
         ]
     try:
-        parsed = next(csv.reader([line], delimiter=delimiter, strict=True, skipinitialspace=True))
+        parsed = next(
+            csv.reader([line.rstrip(" ")], delimiter=delimiter, strict=True, skipinitialspace=True)
+        )
     except csv.Error:
         return cells
     return [cell.strip(" ") for cell in parsed]
+
+
+def _as_r_writes(line: str, delimiter: str) -> list[str] | None:
+    cells, at, line = [], 0, line.rstrip(" ")
+    while match := _R_CELL.match(line, at):
+        cells.append(match[2] or match[1].replace('\\"', '"'))
+        at = match.end() + 1
+        if at > len(line):
+            return cells if len(cells) > 1 and line.count('"') > 3 else None
+        if line[at - 1] != delimiter:
+            break
+    return None
+
+
+def without_quoted_breaks(
+    lines: Iterator[tuple[int, str]], delimiter: str
+) -> Iterator[tuple[int, str]]:
+    """Put on one line a row whose token is a line break in quotes."""
+    for number, line in lines:
+        held = []
+        while line.rstrip().endswith('"') and line.count('"') % 2 and _OPEN_QUOTE.search(line):
+            for following in lines:
+                held.append(following)
+                if following[1].strip() or len(held) > 20:
+                    break
+            rest = held[-1][1].lstrip(" ") if held else ""
+            if rest != '"' and not (rest.startswith(f'"{delimiter}') and "SP" in rest):
+                break
+            line, held = f"{line} {rest}", []
+        yield number, line
+        yield from held
 
 
 def quoted_records(

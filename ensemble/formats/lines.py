@@ -11,7 +11,9 @@ from typing import IO, Any
 
 from ensemble.core import limits
 from ensemble.errors import InputError, LimitError
-from ensemble.formats.decoding import BINARY, UnreadableError, decode
+from ensemble.formats import unread
+from ensemble.formats.decoding import BINARY, EncodingError, UnreadableError, decode
+from ensemble.formats.notes import Notes
 from ensemble.text import Origin
 
 Source = str | os.PathLike[str] | IO[str] | IO[bytes]
@@ -24,9 +26,11 @@ _HEAD_CHARACTERS = 100_000
 class Lines:
     """The lines of one source, to be gone through once. Looking at `head` uses none up."""
 
-    def __init__(self, texts: Iterator[str], source: str) -> None:
-        self.source = source
-        self._lines = enumerate(chain.from_iterable(_split(texts, source)), 1)
+    def __init__(self, numbered: Iterator[tuple[int, str]], notes: Notes) -> None:
+        self.source, self.notes = notes.source, notes
+        #: Whether the lines are the rows of a workbook, with tabs between their cells.
+        self.from_workbook = False
+        self._lines = numbered
         self._ahead: list[tuple[int, str]] = []
 
     @cached_property
@@ -57,9 +61,40 @@ class Lines:
 
 
 @contextmanager
-def open_lines(source: Source, encoding: str | None = None) -> Iterator[Lines]:
+def open_lines(
+    source: Source,
+    encoding: str | None = None,
+    worksheet: str | None = None,
+    given: set[str] | None = None,
+) -> Iterator[Lines]:
+    """`given` holds the notes given so far. Only a file that takes options of reading has it."""
     with open_source(source) as (name, stream):
-        yield Lines(_texts(stream, encoding, name), name)
+        notes = Notes(name, set() if given is None else given)
+        advice = "save the file as UTF-8"
+        if given is not None:
+            advice += f", or name its encoding, as in {notes.option('--encoding', 'cp1252')}"
+
+        def decoded() -> Iterator[str]:
+            chunks = _byte_chunks(stream)
+            first = next(chunks, b"")
+            if first.startswith(unread.ZIP):
+                from ensemble.formats.workbook import rows_as_text
+
+                lines.from_workbook = True
+                yield from rows_as_text(chain([first], chunks), worksheet, notes)
+            elif cause := unread.binary_format(first):
+                raise UnreadableError(cause)
+            else:
+                yield from decode(chain([first], chunks), encoding, guessed)
+
+        def guessed(name: str) -> None:
+            notes.info(
+                f"guessed the encoding {name}" + "; --encoding overrides" * (given is not None)
+            )
+
+        texts = _text_chunks(stream) if isinstance(stream.read(0), str) else decoded()
+        lines = Lines(enumerate(chain.from_iterable(_split(texts, name, advice)), 1), notes)
+        yield lines
 
 
 @contextmanager
@@ -79,12 +114,6 @@ def open_source(source: Source) -> Iterator[tuple[str, IO[Any]]]:
         else:
             raise TypeError(f"expected a path or an open file, got {type(source).__name__}")
         yield name, stream
-
-
-def _texts(stream: IO[Any], encoding: str | None, name: str) -> Iterator[str]:
-    if isinstance(stream.read(0), str):
-        return _text_chunks(stream)
-    return decode(_byte_chunks(stream), encoding, name)
 
 
 def _text_chunks(stream: IO[str]) -> Iterator[str]:
@@ -150,7 +179,7 @@ def _with_line_feeds(texts: Iterator[str]) -> Iterator[str]:
     yield "\n" * len(held)
 
 
-def _split(texts: Iterator[str], source: str) -> Iterator[list[str]]:
+def _split(texts: Iterator[str], source: str, advice: str) -> Iterator[list[str]]:
     """Blocks of whole lines. A line past the limit is refused before the rest of it is read."""
     limit = limits.MAX_LINE_CHARACTERS
     pieces: list[str] = []
@@ -175,6 +204,8 @@ def _split(texts: Iterator[str], source: str) -> Iterator[list[str]]:
                 if "\ufeff" in text or lines[0].startswith("\ufeff"):
                     lines = [line.lstrip("\ufeff") for line in lines]
                 yield lines
+    except EncodingError as error:
+        raise InputError(f"{error}; {advice}", source, done + 1) from None
     except UnreadableError as error:
         raise InputError(str(error), source, done + 1) from None
     # Old DOS tools end a file with Ctrl-Z.

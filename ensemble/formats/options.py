@@ -1,12 +1,16 @@
 """What a caller can say about a file."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from os import PathLike
 from typing import Literal
 
 from ensemble.errors import ConfigError
 
 TAG_COLUMNS = ("upos", "xpos", "chunk")
 Expect = Literal["tagged", "text"]
+#: The names of class numbers: a list, a file, or a string as `--labels` takes it.
+Labels = Sequence[str] | str | PathLike[str]
 
 
 def check_tags(tags: str) -> None:
@@ -21,6 +25,11 @@ class Options:
     columns: str | None = None
     text_column: str | None = None
     expect: Expect | None = None
+    labels: Labels | None = None
+    worksheet: str | None = None
+    format: str | None = None
+    encoding: str | None = None
+    segmented: bool = False
 
     def __post_init__(self) -> None:
         check_tags(self.tags)

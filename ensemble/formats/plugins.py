@@ -21,6 +21,31 @@ class Reader(Protocol):
 
     Lines arrive unpacked and decoded, without their endings. Keep the module's imports light,
     because it is loaded to look at other people's files too.
+
+    Attributes
+    ----------
+    recognises
+        A function that is given the first lines of a file, and says whether to read it.
+    read
+        A function that is given numbered lines and the file's name, and yields sentences.
+
+    Examples
+    --------
+    >>> class Pairs:
+    ...     def recognises(self, head):
+    ...         return head[0] == "%PAIRS"
+    ...
+    ...     def read(self, lines, source):
+    ...         for _, line in lines:
+    ...             if line and line != "%PAIRS":
+    ...                 items = line.split()
+    ...                 yield Sentence.from_segments(items[::2], items[1::2])
+    >>> list(Pairs().read(enumerate(["%PAIRS", "Dogs NOUN bark VERB"], 1), "pairs.txt"))
+    [<Sentence Dogs/NOUN bark/VERB>]
+
+    Notes
+    -----
+    docs/formats.md shows how to register one.
     """
 
     def recognises(self, head: Sequence[str], /) -> bool:

@@ -1,15 +1,22 @@
 """`word/TAG` with any separator, one sentence a line."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import chain
+from typing import NamedTuple
 
+from ensemble.errors import InputError
 from ensemble.formats import compounds
+from ensemble.formats.column_content import inferred_roles
+from ensemble.formats.column_names import parse_columns
+from ensemble.formats.delimited import find_column
 from ensemble.formats.layout import ITEM, check_length, fully_segmented
 from ensemble.formats.lines import Lines
 from ensemble.formats.options import Expect, Options
 from ensemble.formats.tag_shapes import could_be_tag, looks_like_tags
+from ensemble.formats.word_rows import Item, Mark, RowReader, report_roles
 from ensemble.text import Sentence
 
 # A doubled sign comes before the single one, which would fit as well.
@@ -44,8 +51,56 @@ def _likeliest_separator(items: list[str]) -> str:
     return max((sign for sign in _SEPARATORS if sign in everything), key=fit, default="/")
 
 
+class _Parts(NamedTuple):
+    """The layout of items that have more than a word and a tag, such as `word|TAG|lemma`."""
+
+    separator: str
+    size: int
+    roles: dict[str, int]
+    #: Where the tag stands, and the tags that stood there in the first lines.
+    anchor: int
+    tags: frozenset[str]
+
+    def split(self, item: str) -> list[str] | None:
+        """A separator too many belongs to the word, or to the lemma if a known tag says so."""
+        parts = item.split(self.separator)
+        extra = len(parts) - self.size
+        if extra <= 0:
+            return parts if not extra and parts[0] else None
+        shifts = [extra // 2] * ("lemma" in self.roles) + list(range(extra, -1, -1))
+        shift = max(
+            shifts, key=lambda by: ((tag := parts[self.anchor + by]) in self.tags, tag.isupper())
+        )
+        form, rest = self.separator.join(parts[: shift + 1]), parts[shift + 1 :]
+        at = self.roles.get("lemma", self.size - 1) - 1
+        rest[at : at + extra - shift + 1] = [self.separator.join(rest[at : at + extra - shift + 1])]
+        return [form, *rest]
+
+
+def _parts(items: list[str], separator: str | None) -> _Parts | None:
+    """The layout, if nearly every item has the same number of parts and that is over two."""
+    for sign in [separator] if separator else _SEPARATORS:
+        rows = [item.split(sign) for item in items]
+        count = max(counts := Counter(map(len, rows)), key=counts.__getitem__, default=0)
+        even = [row for row in rows if len(row) == count and all(row)]
+        if count < 3 or len(even) < max(3, 0.8 * len(rows)) or min(counts) < 3:
+            continue
+        columns = list(zip(*even, strict=True))
+        roles, _ = inferred_roles(columns, {"form": 0}, False)
+        anchor = next((roles[role] for role in ("upos", "tag") if role in roles), 0)
+        if anchor and looks_like_tags(columns[anchor]):
+            return _Parts(sign, count, roles, anchor, frozenset(columns[anchor]))
+    return None
+
+
+def is_rewritable(head: Sequence[str], options: Options) -> bool:
+    return _parts(_items(head), options.separator) is None
+
+
 def recognises(head: Sequence[str], separator: str | None, expect: Expect | None) -> bool:
     items = _items(head)
+    if _parts(items, separator) and not any(map(_ADDRESS.match, items[:3])):
+        return True
     sign = separator or _likeliest_separator(items)
     tags = _tags(items, sign)
     share = len(tags) / max(len(items), 1)
@@ -70,7 +125,47 @@ def _is_vertical(head: Sequence[str]) -> bool:
 
 
 def read(lines: Lines, options: Options) -> Iterator[Sentence]:
-    separator = options.separator or _likeliest_separator(_items(lines.head))
+    parts = _parts(_items(lines.head), options.separator)
+    wanted = parse_columns(options.columns) if options.columns else {}
+    # With a separator named, and just the two roles, the tag is what follows the last one.
+    if parts and not (options.separator and options.columns == "form,tag"):
+        return _read_parts(lines, parts, wanted, options)
+    return _read_pairs(lines, options.separator or _likeliest_separator(_items(lines.head)))
+
+
+def _not_tagged(item: str, shape: str, lines: Lines, number: int) -> InputError:
+    cause = f"{item[:40]!r} is not {shape}"
+    return lines.error(
+        f"{cause}; --separator names another separator, and --from another format", number
+    )
+
+
+def _read_parts(
+    lines: Lines, parts: _Parts, wanted: dict[str, str], options: Options
+) -> Iterator[Sentence]:
+    try:
+        roles = {role: find_column(name, None, parts.size) for role, name in wanted.items()}
+    except ValueError as error:
+        raise lines.error(str(error)) from None
+    if not roles:
+        report_roles(lines, roles := parts.roles, options.tags, None, "part")
+    vertical = _is_vertical(lines.head)
+
+    def rows() -> Iterator[Item]:
+        for number, line in lines:
+            items = ITEM.findall(line.rstrip())
+            for item in items:
+                if not (cells := parts.split(item)):
+                    shape = f"{parts.size} parts with {parts.separator} between them"
+                    raise _not_tagged(item, shape, lines, number)
+                yield number, cells
+            if not (vertical and items):
+                yield number, Mark.END
+
+    return RowReader(lines, roles, options.tags, has_compounds=True).read(rows())
+
+
+def _read_pairs(lines: Lines, separator: str) -> Iterator[Sentence]:
     vertical = _is_vertical(lines.head)
     tokens: list[tuple[str, list[str]]] = []
     tags: list[str | None] = []
@@ -82,11 +177,7 @@ def read(lines: Lines, options: Options) -> Iterator[Sentence]:
         for item in items:
             form, tag = _cut(item, separator)
             if not form:
-                raise lines.error(
-                    f"{item[:40]!r} is not word{separator}TAG; --separator names another "
-                    "separator, and --from another format",
-                    number,
-                )
+                raise _not_tagged(item, f"word{separator}TAG", lines, number)
             try:
                 forms, token_tags = compounds.split_token(form, tag)
             except ValueError as error:

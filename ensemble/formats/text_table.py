@@ -1,6 +1,5 @@
 """The text column of a CSV file: commas, semicolons, tabs or bars."""
 
-import logging
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
@@ -8,6 +7,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from ensemble.errors import InputError
+from ensemble.formats.column_content import why_not_words
 from ensemble.formats.delimited import (
     TITLE_ROWS,
     Record,
@@ -22,10 +22,17 @@ from ensemble.formats.lines import Lines
 from ensemble.formats.options import Options
 from ensemble.text import Sentence
 
-logger = logging.getLogger(__name__)
-
 #: Names that mark a column or field as the text, likeliest first.
-_TEXT_NAMES = ("text", "fulltext", "tweettext", "tweet", "sentence", "content", "body")
+_TEXT_NAMES: tuple[str, ...] = (
+    "text",
+    "fulltext",
+    "tweettext",
+    "tweet",
+    "sentence",
+    "content",
+    "body",
+)
+_TEXT_NAMES += tuple(map(name_key, ("النص", "التغريدة", "الجملة", "المحتوى")))
 _IDENTIFIER = re.compile(r"[A-Za-z_][\w .#-]{0,30}|", re.ASCII)
 
 
@@ -89,13 +96,14 @@ def _has_header(rows: list[list[str]]) -> bool:
     )
 
 
-def recognises(head: Sequence[str], source: str) -> bool:
+def recognises(lines: Lines) -> bool:
+    head, name = lines.head, lines.source.lower().removesuffix(".gz").removesuffix(".xz")
     rows = (shape := _shape([line[:200_000] for line in head], None)).rows
     if not rows:
         return False
     width, named = len(rows[0]), text_name(rows[0]) is not None
     even = sum(len(row) == width for row in rows) / len(rows)
-    if source.lower().removesuffix(".gz").removesuffix(".xz").endswith(".csv"):
+    if lines.from_workbook or name.endswith(".csv"):
         return named or (width > 1 and even > 0.5)
     if width < 2 or len(rows) < 2 or not all(len(name.split()) <= 3 for name in rows[0]):
         return False
@@ -119,19 +127,29 @@ def read(lines: Lines, options: Options) -> Iterator[Sentence]:
         return
     number, names = first
     if shape.skipped:
-        logger.info("%s: the table starts at line %d", lines.source, number)
+        lines.notes.info(f"the table starts at line {number}")
     has_header = _has_header(shape.rows or [names]) or (wanted is not None and not by_number)
     wanted = wanted or text_name(names) or ("1" if len(names) == 1 else None)
+    longest = max(
+        range(len(names)), key=lambda at: sum(len("".join(row[at : at + 1])) for row in shape.rows)
+    )
+    advice = (
+        f"give its name or number, as in {lines.notes.option('--text-column', str(longest + 1))}, "
+        f"or read whole lines with {lines.notes.option('--from', 'text')}"
+    )
     if wanted is None:
         raise lines.error(
-            f"cannot tell which column holds the text, among {listing(names)}; give its name or "
-            "number with --text-column, or read whole lines with --from text",
-            number,
+            f"cannot tell which column holds the text, among {listing(names)}; {advice}", number
         )
     try:
         column = find_column(wanted, names if has_header else None, len(names))
     except ValueError as error:
         raise lines.error(str(error), number) from None
+    if options.text_column is None and len(names) > 1:
+        sample = [row[column] for row in shape.rows[1:] if len(row) > column]
+        if why_not_words(sample) == "numbers":
+            raise lines.error(f"column {wanted!r} holds numbers, not the text; {advice}", number)
+        lines.notes.info(f"the text is read from column {wanted!r}; --text-column overrides")
     if not has_header and names[column]:
         yield Sentence(names[column], origin=lines.origin(number))
     for number, cells in records:

@@ -3,13 +3,15 @@
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import ExitStack, closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 from pathlib import Path
 from typing import Any, TypeVar
 
 from ensemble.core.atomic import replacing
 from ensemble.core.progress import track
+from ensemble.formats import read, write
+from ensemble.formats.writing import EXPORTS
 from ensemble.scale.executor import ordered_map
 from ensemble.scale.rendering import Part, Rendering
 from ensemble.scale.transport import Work
@@ -27,6 +29,13 @@ class Run:
     #: All that the output depends on, by name. None for a run that cannot be resumed.
     identity: Mapping[str, str] | None = None
     resume: bool = False
+    #: A format that is written whole. The run makes JSON Lines, and converts them at its end.
+    export: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.rendering.format in EXPORTS:
+            object.__setattr__(self, "export", self.rendering.format)
+            object.__setattr__(self, "rendering", Rendering("jsonl", self.rendering.tags))
 
     def write(
         self,
@@ -40,6 +49,14 @@ class Run:
 
         `finish` runs after the last batch, while a failure would still leave the run resumable.
         """
+        if self.export and self.output:
+            draft = self.output.with_name(f".{self.output.name[:50]}.sentences.jsonl")
+            try:
+                replace(self, output=draft, export=None).write(work, items, title, collect, finish)
+                write(read(draft, "jsonl"), self.output, self.export)
+            finally:
+                draft.unlink(missing_ok=True)
+            return
         with ExitStack() as stack:
             stack.callback(work.close)
             done, append = self._open(stack, collect)

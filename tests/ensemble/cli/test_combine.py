@@ -44,12 +44,6 @@ def test_a_fault_in_a_pipe_names_the_pipe(cli):
     assert done.stderr.startswith("error: <stdin>, line 2")
 
 
-def test_an_output_can_be_replaced_by_the_result(cli, tmp_path):
-    (path := tmp_path / "a.txt").write_text("the/DT dogs/NNS\n")
-    cli("combine", path, "--map", "a.txt=penn", "--to", "slash", "-o", path)
-    assert path.read_text() == "the/DET dogs/NOUN\n"
-
-
 def test_empty_files_give_an_empty_output(cli, tmp_path):
     (tmp_path / "a").touch()
     assert cli("combine", tmp_path / "a", tmp_path / "a").stdout == ""

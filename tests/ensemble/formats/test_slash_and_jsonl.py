@@ -66,7 +66,7 @@ def test_jsonl_loses_nothing(parse, dump):
 
 def test_lists_of_tokens_and_tags(parse):
     line = json.dumps({"tokens": ["a", "b"], "upos": ["X", "Y"], "xpos": ["x", "y"]})
-    assert parse(line) == [Sentence.from_segments(["a", "b"], "XY")]
+    assert parse(line) == [Sentence.from_segments(["a", "b"], "XY").with_layers(xpos="xy")]
     assert parse(line, tags="xpos")[0].tags == ("x", "y")
 
 
@@ -91,10 +91,10 @@ def test_half_an_emoji(parse, caplog):
     ("line", "cause"),
     [
         ('{"text": "a', "unterminated string"),
-        ("[1]", "one JSON object"),
+        ("1", "expected a JSON object"),
         ('{"text": 5}', "must be a string"),
         ('{"tokens": ["a"], "tags": ["X", "Y"]}', "1 tokens but 2 tags"),
-        ('{"tokens": ["a"], "tags": [3]}', "must be a string"),
+        ('{"tokens": ["a"], "tags": [[3]]}', "must be a string"),
         ('{"text": "a", "tokens": [{"start": 0, "end": 9, "segments": []}]}', "does not fit"),
         pytest.param('{"text": ' + "[" * 100_000, "nested too deeply", id="deep"),
     ],
@@ -106,5 +106,4 @@ def test_a_bad_record_is_named(parse, line, cause):
 
 @pytest.mark.parametrize("value", [{"text": "a"}, [{"text": "a"}]])
 def test_a_json_document_is_not_taken_for_text(parse, value):
-    with pytest.raises(InputError, match="one JSON object on each line"):
-        parse(json.dumps(value, indent=2))
+    assert parse(json.dumps(value, indent=2)) == [Sentence("a")]

@@ -83,9 +83,11 @@ def test_a_plus_sign_splits_only_with_its_tags(parse):
 
 
 def test_written_columns_hold_no_formula(parse, dump):
-    sentence = Sentence.from_segments(["=1+1", "@SUM(1)", "@user", "-5"], ["X"] * 4)
+    sentence = Sentence.from_segments(
+        ["=1+1", "@SUM(1)", "+1+2", "-2+A3", "@user", "-5.5", "--", "-LRB-"], ["X"] * 8
+    )
     written = dump([sentence], "tsv")
-    assert [line[0] for line in written.split("\n")[:4]] == ["{", "{", "@", "-"]
+    assert "".join(line[0] for line in written.split("\n")[:8]) == "{{{{@---"
     assert parse(written) == [sentence]
 
 

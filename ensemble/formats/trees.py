@@ -1,0 +1,103 @@
+"""The Penn Treebank's two formats: bracketed trees, and `.pos` files with their noun phrases."""
+
+import re
+from collections.abc import Iterator, Sequence
+
+from ensemble.formats.layout import ITEM
+from ensemble.formats.lines import Lines
+from ensemble.formats.options import Options
+from ensemble.formats.tag_shapes import looks_like_tags
+from ensemble.formats.word_rows import Item, Mark, RowReader
+from ensemble.text import Sentence
+
+_TREE_START = re.compile(r"\(\s*[^\s()]{0,80}\s*\(\s*[^\s()]")
+_LEAF = re.compile(r"\(([^\s()]+)\s+[^\s()]+\s*\)")
+_PART = re.compile(r"[()]|[^ \t()]+")
+#: The notices and comments that stand between trees.
+_ASIDE = ("*x*", ";", "#", "%", "<")
+_RULER = re.compile(r"\s*={10,}\s*")
+_PHRASE = re.compile(r"(?:^| )\[ \S+/\S+ (?:\S+/\S+ )*\](?: |$)")
+_ESCAPE = re.compile(r"\\([/*])")
+_BRACKETS = dict(zip(("-LRB-", "-RRB-", "-LSB-", "-RSB-", "-LCB-", "-RCB-"), "()[]{}", strict=True))
+_CLOSERS = ("''", ")", "-RRB-")
+
+
+def _word(form: str) -> str:
+    return _BRACKETS.get(form) or _ESCAPE.sub(r"\1", form)
+
+
+def are_trees(head: Sequence[str]) -> bool:
+    text = "\n".join(line[:5000] for line in head if not line.startswith(_ASIDE)).lstrip()[:20_000]
+    tags = _LEAF.findall(text)
+    if not (tags and _TREE_START.match(text)):
+        return False
+    return looks_like_tags(tags) or (len(tags) >= 3 and text.startswith(("(S", "(ROOT", "( (")))
+
+
+def read_trees(lines: Lines, options: Options) -> Iterator[Sentence]:
+    return RowReader(lines, {"form": 0, "tag": 1}, options.tags).read(_leaves(lines))
+
+
+def _leaves(lines: Lines) -> Iterator[Item]:
+    depth = start = 0
+    #: The label and the word since the last opening bracket, or None after a closing one.
+    atoms: list[str] | None = None
+    for number, line in lines:
+        if not depth and line.startswith(_ASIDE):
+            continue
+        for part in _PART.findall(line):
+            if part == "(" and len(atoms or ()) < 2:
+                start = start if depth else number
+                depth, atoms = depth + 1, []
+            elif part == ")" and depth:
+                if atoms and len(atoms) == 2 and atoms[0] != "-NONE-":  # A trace is no word.
+                    yield start, [_word(atoms[1]), atoms[0]]
+                depth, atoms = depth - 1, None
+                if not depth:
+                    yield number, Mark.END
+            elif atoms is not None and len(atoms) < 2:
+                atoms.append(part)
+            else:
+                cause = f"{part[:40]!r} is out of place in a tree, whose words stand as (TAG word)"
+                raise lines.error(cause, number)
+    if depth:
+        raise lines.error("the tree that starts here is not closed", start)
+
+
+def is_pos_file(head: Sequence[str]) -> bool:
+    if not any(_RULER.fullmatch(line) or _PHRASE.search(line[:2000]) for line in head):
+        return False
+    lines = [line[:2000] for line in head if not (_RULER.fullmatch(line) or line.startswith("*x*"))]
+    items = [item for line in lines for item in line.split() if item not in "[]"]
+    tags = [item.rpartition("/")[2] for item in items if "/" in item]
+    return len(tags) >= 0.9 * len(items) and looks_like_tags(tags)
+
+
+def read_pos(lines: Lines, options: Options) -> Iterator[Sentence]:
+    roles = {"form": 0, "tag": 1}
+    if any("[" in line.split() for line in lines.head):
+        roles["chunk"] = 2
+    return RowReader(lines, roles, options.tags).read(_tagged_words(lines))
+
+
+def _tagged_words(lines: Lines) -> Iterator[Item]:
+    """A sentence runs over lines, and even blank ones, up to a ruler or the tag of a full stop."""
+    has_stops = any(item.endswith("/.") for line in lines.head for item in line.split())
+    chunk, has_ended = "O", False
+    for number, line in lines:
+        if _RULER.fullmatch(line) or line.startswith("*x*") or not (has_stops or line.strip()):
+            yield number, Mark.END
+            continue
+        for item in ITEM.findall(line):
+            if item in ("[", "]"):
+                chunk = "B-NP" if item == "[" else "O"
+                continue
+            form, _, tag = item.rpartition("/")
+            if not (form and tag):
+                raise lines.error(f"{item[:40]!r} is not word/TAG", number)
+            if has_ended and tag not in (".", *_CLOSERS):
+                has_ended = False
+                yield number, Mark.END
+            yield number, [_word(form), tag, chunk]
+            has_ended = has_ended or (tag == "." and chunk == "O")
+            chunk = chunk.replace("B-", "I-")
