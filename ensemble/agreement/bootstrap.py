@@ -10,7 +10,6 @@ from contextlib import closing
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, NamedTuple
 
-from ensemble.agreement.agree import as_sentences
 from ensemble.agreement.retraining import as_training, check_retrainable, retrained, selected
 from ensemble.agreement.selection import Selection
 from ensemble.agreement.teachers import ModelTeachers, required_ensemble
@@ -23,9 +22,9 @@ from ensemble.members.base import Tagger, TrainingContext
 from ensemble.members.wrappers import rewrapped, unwrapped
 from ensemble.pipeline.configuration import preset
 from ensemble.pipeline.ensemble import Ensemble
-from ensemble.pipeline.train import Paths, train
+from ensemble.pipeline.train import Paths, check_paths, train
 from ensemble.scale.executor import ordered_map
-from ensemble.text import Sentence
+from ensemble.text import Sentence, SentenceLike, as_sentences
 from ensemble.text.clitics import join_clitics
 
 if TYPE_CHECKING:
@@ -44,11 +43,11 @@ class Bootstrapped(NamedTuple):
 
 def bootstrap(
     teachers: Tagger,
-    text: Iterable[Sentence | str],
+    text: Iterable[SentenceLike],
     *,
-    gold: Iterable[Sentence] = (),
+    gold: Iterable[SentenceLike] = (),
     student: Tagger | None = None,
-    dev: Iterable[Sentence] = (),
+    dev: Iterable[SentenceLike] = (),
     unlabelled: Paths = (),
     min_agree: int | None = None,
     min_precision: float | None = None,
@@ -63,15 +62,67 @@ def bootstrap(
     tri_training: bool = False,
     jobs: int = 1,
 ) -> Bootstrapped:
-    """Train a student, by default the preset `fast`, on gold and on what the teachers agree on.
+    """Train a student on gold and on what the teachers agree on in raw text.
 
-    Teachers that are not trained yet learn from the gold first. Nobody learns from `dev`.
-    See docs/training-sets.md.
+    It returns the student, the scores on `dev`, and the labelled sentences. None of the given
+    taggers is changed. See docs/training-sets.md.
+
+    Parameters
+    ----------
+    teachers
+        An ensemble. If it is not trained yet, it learns from `gold` first.
+    text
+        The sentences to label: strings, or `Sentence` objects such as `read` gives.
+    gold
+        Tagged sentences, or lists of (word, tag) pairs.
+    student
+        Any trainable tagger. By default the preset `fast`.
+    dev
+        More gold, on which teachers and students are scored. Nobody learns from it.
+    unlabelled
+        Files of raw text, for word clusters, vectors and counts.
+    min_agree, min_precision
+        Keep a tag that so many members give, or the surest tags up to this expected share of
+        right ones. With neither, all members must agree.
+    whole_sentences
+        Keep only sentences whose tags all pass.
+    any_split
+        Count the vote of a member that split the token otherwise.
+    drop_non_arabic
+        Leave out words in other scripts.
+    agreed_weight
+        What a labelled sentence counts for in training, where a gold one counts 1.
+    agreed_only
+        Keep the gold from the student.
+    words
+        How many words of the text to label, from its start.
+    steps
+        With `dev`, the number of students, each with twice the labelled data of the one before.
+    rounds
+        From the second round on, the teachers have learned from what they labelled.
+    tri_training
+        Between rounds, each teacher learns from what all the others agree on.
+    jobs
+        The number of processes.
+
+    Examples
+    --------
+    >>> from ensemble import Ensemble
+    >>> from ensemble.taggers.papers import MostFrequentTagger, MxlTagger
+    >>> gold = [[("Dogs", "NOUN"), ("bark", "VERB")], [("Cats", "NOUN"), ("purr", "VERB")]] * 3
+    >>> teachers = Ensemble({"count": MostFrequentTagger(), "mxl": MxlTagger()}, "majority")
+    >>> result = bootstrap(teachers, ["Cats bark"], gold=gold, student=MostFrequentTagger())
+    >>> result.agreed
+    [<Sentence Cats/NOUN bark/VERB>]
+    >>> result.student.tag("Dogs purr")
+    <Sentence Dogs/NOUN purr/VERB>
     """
     import pandas as pd
 
     selection = Selection(min_agree, min_precision, whole_sentences, drop_non_arabic)
-    known, held = list(gold), list(dev)
+    check_paths(unlabelled)
+    raw = as_sentences(text, "the text")
+    known, held = list(as_sentences(gold, "the gold")), list(as_sentences(dev, "the dev data"))
     student = student or preset("fast")
     if not 0 < agreed_weight <= 1 or min(words, steps, rounds) < 1:
         raise ConfigError(
@@ -81,7 +132,7 @@ def bootstrap(
         raise ConfigError(f"the student cannot be trained: it is a {student.kind}")
     rounds = max(rounds, 2) if tri_training else rounds
     untrained = _check_teachers(teachers, selection, bool(known), rounds, tri_training)
-    windows = _windows(as_sentences(text), [*known, *held], words)
+    windows = _windows(raw, [*known, *held], words)
     if untrained:
         teachers = train(_fresh(teachers), known, None, unlabelled, jobs)
     school = _School(student, [] if agreed_only else known, held, unlabelled, jobs)
