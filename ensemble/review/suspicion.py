@@ -8,7 +8,7 @@ import numpy as np
 
 from ensemble.combiners.ballots import NONE, Ballots, collect
 from ensemble.fitting.answers.lattice import Lattice
-from ensemble.fitting.folds import Fold, Folds, prepare_members
+from ensemble.fitting.folds import Fold, Folds
 from ensemble.fitting.held_out import HeldOut, contiguous_folds
 from ensemble.fitting.maps import fit_maps
 from ensemble.learning.arrays import Floats, Ints
@@ -16,6 +16,7 @@ from ensemble.learning.keys import feature, number_keys
 from ensemble.learning.loglinear import fit_ranker
 from ensemble.members.base import TrainingContext
 from ensemble.pipeline.ensemble import Ensemble
+from ensemble.pipeline.train import prepare_members
 from ensemble.text import Sentence
 from ensemble.text.clitics import join_clitics
 
