@@ -20,13 +20,16 @@ if TYPE_CHECKING:
     from ensemble.pipeline.configuration import load_config, preset, with_encoder
     from ensemble.pipeline.ensemble import Ensemble
     from ensemble.pipeline.train import train
+    from ensemble.review import Audit, Review
     from ensemble.text import Scores, Segment, Sentence, Token
 
 __all__ = [
+    "Audit",
     "Correction",
     "Ensemble",
     "EnsembleError",
     "Frozen",
+    "Review",
     "Scores",
     "Segment",
     "Sentence",
@@ -57,10 +60,12 @@ KINDS = {
 __getattr__, __dir__ = lazy_exports(
     __name__,
     {
+        "Audit": "review",
         "Correction": "combiners.correction",
         "Ensemble": "pipeline.ensemble",
         "EnsembleError": "errors",
         "Frozen": "members.wrappers",
+        "Review": "review",
         "Scores": "text",
         "Segment": "text",
         "Sentence": "text",
