@@ -20,6 +20,7 @@ COMMANDS = (
     "evaluate",
     "compare",
     "agree",
+    "review",
     "bootstrap",
     "rules",
     "list",

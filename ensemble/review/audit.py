@@ -25,7 +25,7 @@ from ensemble.review.suspicion import expected_tags, out_of_fold, true_tags
 from ensemble.text import Sentence, SentenceLike, as_sentences, split_like
 
 
-def _default_members() -> Ensemble:
+def default_members() -> Ensemble:
     from ensemble.taggers.linear import LinearTagger
 
     return Ensemble(
@@ -77,7 +77,7 @@ class Audit(Session):
     ) -> None:
         check_answers_file(answers)
         if members is None:
-            members = _default_members()
+            members = default_members()
         ensemble = ensemble_in(members) or Ensemble({members.kind or "tagger": members})
         if isinstance(gold, str | os.PathLike):
             gold = CorpusFile(gold, lambda source: read(source, tags=tags, expect="tagged"), tags)

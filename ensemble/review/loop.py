@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property, partial
-from itertools import islice
+from itertools import compress, islice
 
 import numpy as np
 
@@ -178,19 +178,19 @@ class Review(Session):
         own = Lattice(whole.words[rows.start : rows.stop])
         (sentence,) = state.reviser.revise_lattice([number], [self._survey.sentences[number]], own)
         chances = state.beliefs.tags[word].tolist()
-        splits = list(islice(self._other_splits(pool, word), _MOST_SPLITS_SHOWN))
+        splits = islice(self._other_splits(pool, word), _MOST_SPLITS_SHOWN)
         return self._ask_about(int(pool.rows[word]), sentence, chances, asked, splits)
 
-    def _other_splits(self, pool: Pool, word: int) -> Iterator[str]:
+    def _other_splits(self, pool: Pool, word: int) -> Iterator[tuple[str, list[str]]]:
         lattice, state = pool.lattice, self._state
         slot = lattice.slot_of[word]
         splits = enumerate(lattice.splits_of(slot), lattice.slot_splits[slot])
         for split, tokens in sorted(splits, key=lambda pair: -state.beliefs.splits[pair[0]]):
             if split != lattice.split_of[word]:
                 tags = map(self._survey.label, state.decision.tags[lattice.split_bounds[split] :])
-                yield " ".join(
-                    " + ".join(f"{form}/{next(tags)}" for form in each[2]) for each in tokens
-                )
+                words = ([f"{form}/{next(tags)}" for form in token[2]] for token in tokens)
+                backers = lattice["backers"][lattice.split_bounds[split]]
+                yield " ".join(map(" + ".join, words)), [*compress(self._survey.members, backers)]
 
     def _unanswered(self) -> tuple[Flags, Floats, int]:
         """The pool's words that stand in the corpus unanswered, their weights, and the rest."""

@@ -29,14 +29,14 @@ class Question:
     votes
         Each member's tag. It is None if the member abstains or has no such word.
     splits
-        The other ways in which members split the text here, each written as an answer.
+        The other ways to split the text here, each written as an answer, and who splits it so.
     asked
         "doubt" if it was picked for what it will mend, and "check" if it was drawn at random.
 
     Examples
     --------
     >>> sentence = Sentence.from_segments(["Dogs", "bark"], ["NOUN", "NOUN"])
-    >>> question = Question(sentence, 1, 4, {"VERB": 0.6, "NOUN": 0.4}, {"a": "VERB"}, (), "doubt")
+    >>> question = Question(sentence, 1, 4, {"VERB": 0.6, "NOUN": 0.4}, {"a": "VERB"}, {}, "doubt")
     >>> question.form, question.tag, question.suggestion
     ('bark', 'NOUN', 'VERB')
     """
@@ -46,7 +46,7 @@ class Question:
     position: int
     choices: Mapping[str, float]
     votes: Mapping[str, str | None]
-    splits: tuple[str, ...]
+    splits: Mapping[str, Sequence[str]]
     asked: str
 
     @property

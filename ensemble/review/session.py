@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import cached_property
@@ -282,7 +282,7 @@ class Session(ABC):
         sentence: Sentence,
         chances: Sequence[float],
         asked: str,
-        splits: Sequence[str] = (),
+        splits: Iterable[tuple[str, Sequence[str]]] = (),
     ) -> Question | None:
         """The question about a row of the lattice, if the sentence as it stands has that word."""
         survey, lattice = self._survey, self._survey.lattice
@@ -305,4 +305,4 @@ class Session(ABC):
             for name, vote, same in zip(survey.members, word["votes"], word["same"], strict=True)
         }
         position = survey.position(int(word["sentence"]), start)
-        return Question(sentence, int(index), position, dict(ranked), votes, tuple(splits), asked)
+        return Question(sentence, int(index), position, dict(ranked), votes, dict(splits), asked)

@@ -67,7 +67,8 @@ def _question(session: Session, question: Question) -> dict[str, Any]:
         "choices": choices,
         "votes": list(question.votes.items()),
         "splits": [
-            {"answer": split, "words": MENDED_WORD.findall(split)} for split in question.splits
+            {"answer": split, "words": MENDED_WORD.findall(split), "backers": backers}
+            for split, backers in question.splits.items()
         ],
         "mends": session.mends_splits,
         "alike": len(alike),

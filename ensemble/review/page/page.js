@@ -60,7 +60,8 @@ function answer(correction) {
 }
 
 function wordBox(form, tag, className = "") {
-  const parts = [make("bdi", {}, form), make("small", { dir: "ltr" }, tag ?? "_")];
+  // A bracket has no direction of its own, and faces as it does in the sentence.
+  const parts = [make(/\p{L}/u.test(form) ? "bdi" : "span", {}, form), make("small", { dir: "ltr" }, tag ?? "_")];
   return make("span", { className: `word ${className}` }, ...parts);
 }
 
@@ -83,17 +84,20 @@ function choiceButtons(question) {
     button.style.setProperty("--chance", percent(chance));
     return button;
   });
-  const splits = question.splits.map(({ answer: correction, words }) => {
+  const splits = question.splits.map(({ answer: correction, words, backers }) => {
     const boxes = words.flatMap(([form, tag, plus]) => [wordBox(form, tag), plus]);
     const split = make("span", { className: "split", dir: question.direction }, ...boxes);
     const name = make("strong", {}, "Split as");
-    return make("button", { onclick: () => answer(correction) }, name, split);
+    const who = make("span", { className: "faint" }, backers.join(", "));
+    return make("button", { onclick: () => answer(correction) }, name, split, who);
   });
   const buttons = [...tags, ...splits];
   buttons.forEach((button, at) => button.prepend(make("kbd", {}, String(at + 1))));
-  const silent = voters(null);
-  const note = `No vote on this word, or another split: ${silent.join(", ")}`;
-  return silent.length ? [...buttons, make("p", { className: "faint" }, note)] : buttons;
+  const shown = question.choices.slice(0, room).map(({ tag }) => tag);
+  const splitters = question.splits.flatMap(({ backers }) => backers);
+  const rest = question.votes.filter(([name, vote]) => !shown.includes(vote) && !splitters.includes(name));
+  const note = rest.map(([name, vote]) => `${name}: ${vote ?? "no vote"}`).join(" · ");
+  return note ? [...buttons, make("p", { className: "faint" }, note)] : buttons;
 }
 
 function showQuestion(question) {
@@ -159,7 +163,7 @@ function showProgress({ estimate, standings }) {
   byId("range").style.left = percent(place(low));
   byId("range").style.right = percent(1 - place(high));
   byId("point").style.left = percent(place(accuracy));
-  const basis = checks ? `from ${counted(checks, "random check")}` : "from the votes alone so far";
+  const basis = checks ? `from ${counted(checks, "random check")}` : "with no random check yet";
   byId("interval").textContent = `95% interval: ${percent(low)} to ${percent(high)}, ${basis}.`;
 }
 
