@@ -1,4 +1,9 @@
+import json
+import os
 import re
+import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -120,9 +125,46 @@ def test_bad_names_are_explained():
         FunctionTagger("json:absent").tag("x")
 
 
+MANUAL = Path(__file__).parents[2] / "docs" / "adapters.md"
+
+
+def code_under(heading):
+    return re.search(rf"## {heading}.*?```python\n(.*?)```", MANUAL.read_text("utf-8"), re.S)[1]
+
+
+def test_the_walk_through_in_the_manual_prints_what_it_shows(tmp_path):
+    shutil.copytree(MANUAL.parents[1] / "examples", tmp_path / "examples")
+    pattern = r"```sh\n(cat .*?)```\s+```text\n(.*?)```"
+    script, shown = re.search(pattern, MANUAL.read_text("utf-8"), re.S).groups()
+    variables = os.environ | {"PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}"}
+    printed = subprocess.check_output(["bash", "-ec", script], cwd=tmp_path, env=variables)
+    assert printed.decode() == shown
+
+
+@pytest.mark.parametrize(
+    ("content", "tags"),
+    [
+        ('{"tags": ["NOUN", "VERB"]}', ("NOUN", "VERB")),
+        ('{"tags": ["NOUN", "VBP"]}', ("NOUN", None)),
+        ('{"tags": ["NOUN"]}', (None, None)),
+        ("Certainly!", (None, None)),
+    ],
+)
+def test_the_recipe_for_a_language_model_checks_each_reply(content, tags, serve, monkeypatch):
+    def answer(request, body):
+        assert request.headers["Authorization"] == "Bearer made-up"
+        assert '["Dogs", "bark"]' in json.loads(body)["messages"][0]["content"]
+        return 200, json.dumps({"choices": [{"message": {"content": content}}]})
+
+    for name, value in {"LLM_URL": serve(answer), "LLM_KEY": "made-up", "no_proxy": "*"}.items():
+        monkeypatch.setenv(name, value)
+    names = {}
+    exec(code_under("A language model"), names)
+    assert FunctionTagger(names["tag"]).tag("Dogs bark").tags == tags
+
+
 def test_the_adapter_in_the_manual_conforms():
-    page = (Path(__file__).parents[2] / "docs" / "adapters.md").read_text("utf-8")
-    code = re.search(r"## Writing an adapter.*?```python\n(.*?)```", page, re.S)[1]
+    code = code_under("Writing an adapter")
     names = {}
     exec(code, names)
     assert "check_tagger(" in code

@@ -223,6 +223,7 @@ def test_other_files_are_not_claimed(text):
         ("farasa", "S/S a/V E/E\nS/S a/V", "ends with E/E"),
         ("amira", "a@@@NN\nb", "not word@@@TAG"),
         ("treetagger", "a\tNN\nb", "a tab and a tag"),
+        ("treetagger", "a\tNN 1.0\nb\tNN 0.5\tV", "without its probability"),
         ("stanford-xml", "<pos>\n<sentence>", "cut short"),
         ("madamira-xml", '\n<!DOCTYPE x [<!ENTITY a "b">]><x>&a;</x>', "DOCTYPE"),
         ("corenlp", '\n{"sentences": 7}', "not CoreNLP's JSON"),

@@ -3,12 +3,13 @@
 import re
 from collections.abc import Iterator, Sequence
 
+from ensemble.errors import InputError
 from ensemble.text import Sentence
 from ensemble_adapters.batching import Split, Word
 from ensemble_adapters.readers.common import NumberedLines, hold_to_limit, located, tabbed_word
 
 # With -prob, each field after the token is a tag, perhaps a lemma, and a probability.
-_CANDIDATE = re.compile(r"(?P<tag>\S+) (?:(?P<lemma>.+) )?(?P<probability>[01]\.\d+)")
+_CANDIDATE = re.compile(r"(?P<tag>\S+)\s(?:(?P<lemma>.+)\s)?(?P<probability>[01]\.\d+)")
 _UNKNOWN = "<unknown>"
 _NUMBERS = ("@card@", "@ord@")
 # The Arabic model gives SENT to all punctuation, so the tag alone ends no sentence.
@@ -27,7 +28,7 @@ def _candidates(line: str) -> list[re.Match[str]]:
 
 def recognises(head: Sequence[str]) -> bool:
     lines = [line for line in head if line.strip() and not _is_markup(line)]
-    if lines and all(map(_candidates, lines)):
+    if 2 * sum(1 for line in lines if _candidates(line)) > len(lines):
         return True
     rows = [line.split("\t") for line in lines]
     if {len(row) for row in rows} not in ({2}, {3}):
@@ -45,6 +46,8 @@ def parse(line: str, source: str, number: int) -> Word:
     if candidates := _candidates(line):
         scores = {match["tag"]: float(match["probability"]) for match in reversed(candidates)}
         word, lemma = word._replace(tag=candidates[0]["tag"], scores=scores), candidates[0]["lemma"]
+    elif _CANDIDATE.fullmatch(str(word.tag)):
+        raise InputError(f"{line[:40]!r} has a tag without its probability", source, number)
     if lemma in _NUMBERS:
         lemma = word.form
     return word._replace(lemma=lemma) if lemma and lemma != _UNKNOWN else word
