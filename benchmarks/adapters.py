@@ -4,6 +4,7 @@ python benchmarks/adapters.py        Stanza, UDPipe, NLTK and mbt through train,
 python benchmarks/adapters.py peers  Stanza and UDPipe trained on padt/train, and their scores
 """
 
+import hashlib
 import json
 import os
 import subprocess
@@ -15,6 +16,7 @@ from pathlib import Path
 from common import DATA, WORK, cpu_timer, official_scores, print_table
 
 import ensemble
+import ensemble_adapters
 from ensemble.formats import render
 from ensemble_adapters import StanzaTagger, UDPipeTagger
 
@@ -51,8 +53,12 @@ sentence_end = "<utt>"
 
 
 def peer(name):
-    """The path of a saved model trained on padt/train alone. It is made on first use."""
-    path = WORK / f"{name}.ensemble"
+    """The path of a model trained on padt/train alone, with today's options, data and code."""
+    digest = hashlib.sha256(PEERS[name].with_options().fingerprint().encode())
+    code = sorted(Path(ensemble_adapters.__file__).parent.glob("*.py"))
+    for file in (DATA / "padt/train.conllu", *code):
+        digest.update(file.read_bytes())
+    path = WORK / f"{name}-{digest.hexdigest()[:12]}.ensemble"
     if not path.exists():
         with cpu_timer() as timer:
             PEERS[name].fit(ensemble.read(DATA / "padt/train.conllu")).save(path)

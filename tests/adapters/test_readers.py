@@ -5,7 +5,7 @@ import random
 import pytest
 
 from ensemble import read
-from ensemble.arabic.mada.clitic_features import split_clitics
+from ensemble.arabic.mada.clitic_features import clitics_and_stem
 from ensemble.errors import InputError
 from ensemble.formats import detect_format
 from ensemble.tagsets import detect_tagset, get_map
@@ -294,8 +294,8 @@ def test_any_damage_gives_a_result_or_our_error(format):
     ],
 )
 def test_clitics_are_split_as_in_the_treebank(word, features, forms):
-    pairs = split_clitics(word, dict(item.split(":") for item in features.split()))
-    assert [form for form, _ in pairs] == forms.split()
+    before, stem, after = clitics_and_stem(word, dict(item.split(":") for item in features.split()))
+    assert [form for form, _ in (*before, (stem, None), *after)] == forms.split()
 
 
 @pytest.mark.parametrize(

@@ -66,12 +66,6 @@ def clitics_and_stem(
     return before, stem, after
 
 
-def split_clitics(word: str, features: Mapping[str, str]) -> list[tuple[str, str | None]]:
-    """The (form, tag) of each segment: `pos` for the stem, and its feature's value for a clitic."""
-    before, stem, after = clitics_and_stem(word, features)
-    return [*before, (stem, features.get("pos") or None), *after]
-
-
 def _letters(text: str) -> str:
     return plain(text if is_arabic(text) else from_buckwalter(text))
 
