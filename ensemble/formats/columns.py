@@ -110,8 +110,12 @@ def _with_named_tags(
             lines.notes.warning(f"the tags are numbers; give their names with {advice}")
     elif not options.columns:
         warn_of_entities(lines, sample, options.tags)
+    return _renamed(items, lines, at, names) if names else items
+
+
+def _renamed(items: Iterator[Item], lines: Lines, at: int, names: list[str]) -> Iterator[Item]:
     for number, item in items:
-        if names and isinstance(item, list):
+        if isinstance(item, list):
             try:
                 item[at] = named_classes([item[at]], names)[0]
             except ValueError as error:
@@ -126,7 +130,9 @@ def _items(lines: Lines, plan: Plan) -> Iterator[Item]:
     blank = None if _is_cut_by_column(lines.head, plan) else Mark.END
     for number, line in numbered if plan.is_ours else without_quoted_breaks(numbered, delimiter):
         item: list[str] | str | Mark | None
-        if not line.strip(f"{delimiter} \t" if blank is None else None) or (
+        if line[:1].isalnum() and in_sentence and not vertical:
+            item = _row(line, plan, lines, number)
+        elif not line.strip(f"{delimiter} \t" if blank is None else None) or (
             not in_sentence and is_excel_hint(line)
         ):
             item = blank
@@ -164,10 +170,13 @@ def _comment(line: str, delimiter: str) -> str:
 def _row(line: str, plan: Plan, lines: Lines, number: int) -> list[str] | Mark | None:
     roles, width = plan.roles, plan.width
     cells = split_line(line, plan.delimiter)
+    is_whole = len(cells) == width and cells[roles["form"]] not in ("", DOCUMENT_MARK)
+    if is_whole and cells != plan.header:
+        return cells
     if len(cells) != width and not (plan.ragged and len(cells) > width):
         cells = cells_of(line, plan.delimiter, width)
     # The header comes again where files were joined.
-    if not any(cells) or plan.header in (cells, ["", *cells]):
+    if not any(cells) or cells == ["EOS"] or plan.header in (cells, ["", *cells]):
         return Mark.END
     if not plan.is_ours and DOCUMENT_MARK in (cells[0], *cells[roles["form"] :][:1]):
         return Mark.END

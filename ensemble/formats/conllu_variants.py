@@ -34,6 +34,8 @@ def recognises(head: Sequence[str]) -> bool:
     rows = [line for line in head if line.strip() and not line.startswith(("#", '"#'))]
     if rows and rows[0][:2].upper() == "ID" and not any("_" in row.split() for row in rows):
         return False  # It spells its missing values in another way.
+    if head[: len(rows)] == rows and sum(row.startswith("1\t") for row in rows) > 1:
+        return False  # Only the IDs tell where its sentences end.
     if len(rows) < 2 or not all("\t" in row for row in rows):
         return True
     narrowest = min(len(row.rstrip().split("\t")) for row in rows)

@@ -94,7 +94,7 @@ def without_quoted_breaks(
     """Put on one line a row whose token is a line break in quotes."""
     for number, line in lines:
         held = []
-        while line.rstrip().endswith('"') and line.count('"') % 2 and _OPEN_QUOTE.search(line):
+        while '"' in line and line.count('"') % 2 and _OPEN_QUOTE.search(line):
             for following in lines:
                 held.append(following)
                 if following[1].strip() or len(held) > 20:
@@ -104,7 +104,8 @@ def without_quoted_breaks(
                 break
             line, held = f"{line} {rest}", []
         yield number, line
-        yield from held
+        if held:
+            yield from held
 
 
 def quoted_records(

@@ -81,12 +81,7 @@ def markup_format(head: Sequence[str]) -> str | None:
     for opening, advice in _MARKUP.items():
         if re.match(opening, start):
             return f"this is {advice}"
-    enclosed = sum(bool(_TAG.match(line)) and line.endswith(">") for line in filled)
-    if (
-        filled
-        and _TAG.match(filled[0])
-        and enclosed >= 0.3 * len(filled)
-        and "</" in "".join(filled)
-    ):
+    is_enclosed = bool(filled) and bool(_TAG.match(filled[0])) and filled[0].endswith(">")
+    if is_enclosed and ('="' in filled[0] or any("</" in line for line in filled)):
         return f"this is XML or HTML; take out its text, or {_EXPORT}"
     return None

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from enum import Enum
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 from ensemble.core import limits
@@ -42,15 +43,18 @@ _TAG_ORDER = {
     "xpos": ("xpos", "tag", "upos"),
     "chunk": ("chunk", "tag", "upos", "xpos"),
 }
+_EMPTY: dict[str, None] = {"_": None, "": None}
 _PLACES = ("document", "paragraph", "sentence")
 _END_WORDS = ("EOS", "<EOS>", "</s>")
 _SEGMENT_MARK = re.compile(r"(?<=[^+])\+(?=[^+])")
 
 
-class _Token(NamedTuple):
-    #: The row that has its spelling and spacing, and the rows of its words.
-    row: int
-    words: list[int]
+class _Tokens(NamedTuple):
+    #: For each token, the row that has its spelling and spacing, and its number of word rows.
+    rows: Sequence[int]
+    sizes: Sequence[int]
+    #: The rows of all the words.
+    words: Sequence[int]
 
 
 def tag_roles(roles: Mapping[str, int], tags: str) -> list[str]:
@@ -126,16 +130,16 @@ class RowReader:
                 self.lines.notes.info(f"rows of {form} end sentences, and are no words", number)
                 yield number, Mark.END
                 continue
-            now = [
-                old if row[at] in MISSING else row[at]
-                for at, old in zip(places, place, strict=True)
-            ]
-            span = None if numbers is None else word_span(row[numbers])
-            if now != place or (
-                span and before and _starts_again(before, span, "sentence" in roles)
-            ):
-                yield number, Mark.END
-            place, before = now, span or before
+            if places:
+                given = zip(places, place, strict=True)
+                now = [old if row[at] in MISSING else row[at] for at, old in given]
+                if now != place:
+                    yield number, Mark.END
+                place = now
+            if numbers is not None and (span := word_span(row[numbers])):
+                if before and _starts_again(before, span, "sentence" in roles):
+                    yield number, Mark.END
+                before = span
             yield number, row
 
     def _sentence(
@@ -145,38 +149,34 @@ class RowReader:
         numbers = [number for number, _ in rows]
         if not self.is_ours:
             self._clear_missing(table, numbers)
-        if not (tokens := self._tokens(table, numbers)):
+        tokens = self._tokens(table, numbers)
+        if not (words := tokens.words):
             return
-        words = [row for token in tokens for row in token.words]
         columns = tag_roles(self.roles, self.tags)
         cells = table[columns[0]] if columns else ["_"] * len(rows)
-        pieces = {row: self._segments(table, row, cells[row], numbers[row]) for row in words}
-        counts = [len(pieces[row][0]) for row in words]
-        check_length(sum(counts), self.lines.origin(start))
-        miscs = table.get("misc", [])
+        forms, tags, counts = self._segments(table, words, cells, numbers)
+        check_length(len(forms), self.lines.origin(start))
+        miscs = table.get("misc")
 
         def layer(role: str | None, attribute: str) -> tuple[str | None, ...] | None:
-            column = table.get(role or "") or misc.values(miscs, attribute)
+            column = table.get(role or "") or (miscs and misc.values(miscs, attribute))
             return self._spread([column[row] for row in words], counts) if column else None
 
         layers = {role: layer(role, name) for role, name in ATTRIBUTES.items() if role != "xpos"}
-        tags = tuple(tag for row in words for tag in pieces[row][1])
         own_tags = layer(columns[1] if len(columns) > 1 else None, ATTRIBUTES["xpos"])
         if self.tags == "chunk" and layers["chunk"] and "chunk" not in table:
             tags, own_tags = layers["chunk"], tags if any(tags) else None
-        written = table.get("surface") or misc.values(miscs, "Token") or [""] * len(rows)
-        surfaces = [
-            written[row] or ("".join(pieces[row][0]) if row in pieces else table["form"][row])
-            for row, _ in tokens
-        ]
+        sizes, surfaces = _spelling(table, tokens, forms, counts)
         text, (starts, ends) = lay_out(surfaces, _joined(table, tokens, glued), comments)
-        ids = table.get("id") or [str(row) for row in range(1, len(rows) + 1)]
+        ids = None
+        if layers["head"] and not self.is_ours and len(forms) == len(words):
+            ids = [table["id"][row] if "id" in table else str(row + 1) for row in words]
         yield Sentence(
             text,
             starts,
             ends,
-            tuple(sum(len(pieces[row][0]) for row in token.words) for token in tokens),
-            tuple(form for row in words for form in pieces[row][0]),
+            sizes,
+            forms,
             tags,
             own_tags,
             None if self.tags == "chunk" else layers["chunk"],
@@ -185,11 +185,7 @@ class RowReader:
             origin=self.lines.origin(start),
             features=layers["features"],
             lemmas=layers["lemma"],
-            heads=_heads(
-                layers["head"],
-                layers["relation"],
-                None if self.is_ours or len(tags) > len(words) else [ids[row] for row in words],
-            ),
+            heads=_heads(layers["head"], layers["relation"], ids),
             relations=layers["relation"],
         )
 
@@ -206,33 +202,63 @@ class RowReader:
                 if role != "lemma" or cell.lower() != table["form"][row].lower():
                     cells[row] = ""
 
-    def _tokens(self, table: dict[str, list[str]], numbers: list[int]) -> list[_Token]:
-        tokens: list[_Token] = []
+    def _tokens(self, table: dict[str, list[str]], numbers: list[int]) -> _Tokens:
+        forms, ids = table["form"], table.get("id")
         tag_columns = [] if self.is_ours else [table[role] for role in TAG_ROLES if role in table]
-        ids, last = table.get("id"), -1
-        for row, form in enumerate(table["form"]):
+        has_spaces = not all(map(SPACE_TAGS.isdisjoint, tag_columns))
+        if not has_spaces and all(map(str.strip, forms)) and "".join(ids or "0").isdecimal():
+            return _Tokens(range(len(forms)), [1] * len(forms), range(len(forms)))
+        rows: list[int] = []
+        sizes: list[int] = []
+        words: list[int] = []
+        last = -1
+        for row, form in enumerate(forms):
             if not form and "surface" in table:
-                form = table["form"][row] = table["surface"][row] or " "
-            if form.isspace() or any(column[row] in SPACE_TAGS for column in tag_columns):
+                form = forms[row] = table["surface"][row] or " "
+            if form.isspace() or (
+                has_spaces and any(each[row] in SPACE_TAGS for each in tag_columns)
+            ):
                 self.lines.notes.info("tokens of white space are skipped", numbers[row])
                 continue
             if not form:
                 raise self.lines.error("the form is empty", numbers[row])
             span = word_span(ids[row]) if ids else None
+            if ids and not span and is_empty_node(ids[row]):
+                continue
+            if not span or span[0] < span[1] or span[0] > last:
+                rows.append(row)
+                sizes.append(0)
             if span and span[0] < span[1]:
-                tokens.append(_Token(row, []))
                 last = span[1]
-            elif span and span[0] <= last:
-                tokens[-1].words.append(row)
-            elif not (ids and is_empty_node(ids[row])):
-                tokens.append(_Token(row, [row]))
-        for row, words in tokens:
-            if not words:
-                cause = f"the range {table['id'][row]} has no words after it"
-                raise self.lines.error(cause, numbers[row])
-        return tokens
+            else:
+                sizes[-1] += 1
+                words.append(row)
+        if 0 in sizes:
+            row = rows[sizes.index(0)]
+            cause = f"the range {table['id'][row]} has no words after it"
+            raise self.lines.error(cause, numbers[row])
+        return _Tokens(rows, sizes, words)
 
     def _segments(
+        self,
+        table: dict[str, list[str]],
+        words: Sequence[int],
+        cells: list[str],
+        numbers: list[int],
+    ) -> tuple[tuple[str, ...], tuple[str | None, ...], list[int]]:
+        """The forms and tags of all segments, and how many each word row has."""
+        forms, tags = [table["form"][row] for row in words], [cells[row] for row in words]
+        letters = "".join(forms)
+        if "+" not in letters and "{U" not in letters + "".join(tags):
+            return tuple(forms), tuple(map(_EMPTY.get, tags, tags)), [1] * len(forms)
+        pieces = [self._split(table, row, cells[row], numbers[row]) for row in words]
+        return (
+            tuple(form for parts, _ in pieces for form in parts),
+            tuple(tag for _, parts in pieces for tag in parts),
+            [len(parts) for parts, _ in pieces],
+        )
+
+    def _split(
         self, table: dict[str, list[str]], row: int, tag: str, number: int
     ) -> tuple[list[str], list[str | None]]:
         form = table["form"][row]
@@ -249,18 +275,20 @@ class RowReader:
                 return compounds.split_token(form, tag)
             except ValueError as error:
                 raise self.lines.error(str(error), number) from None
-        return [form], [None if tag in ("_", "") else tag]
+        return [form], [_EMPTY.get(tag, tag)]
 
     def _spread(self, cells: Cells, counts: list[int]) -> tuple[str | None, ...] | None:
         """One value for each segment, from a cell for each row. An unsplit value is the first's."""
-        values: list[str] = []
-        for cell, count in zip(cells, counts, strict=True):
-            parts = cell.split("+") if cell and count > 1 else [cell or "_"]
-            values += parts if len(parts) == count else [cell or "_", *["_"] * (count - 1)]
-        if self.has_compounds:
+        values = [cell or "_" for cell in cells]
+        if max(counts) > 1:
+            rows, values = values, []
+            for cell, count in zip(rows, counts, strict=True):
+                parts = cell.split("+") if count > 1 else [cell]
+                values += parts if len(parts) == count else [cell, *["_"] * (count - 1)]
+        if self.has_compounds and "{U" in "".join(values):
             layer = tuple(map(compounds.as_tag, values))
         else:
-            layer = tuple(None if value == "_" else value for value in values)
+            layer = tuple(map(_EMPTY.get, values, values))
         return layer if any(layer) else None
 
 
@@ -271,10 +299,31 @@ def _starts_again(before: tuple[int, int], now: tuple[int, int], may_repeat: boo
     return now[0] <= min(before[0], 1)
 
 
-def _joined(table: dict[str, list[str]], tokens: list[_Token], glued: set[int]) -> list[bool]:
+def _spelling(
+    table: dict[str, list[str]], tokens: _Tokens, forms: Sequence[str], counts: list[int]
+) -> tuple[tuple[int, ...], Sequence[str]]:
+    """Each token's number of segments, and the token as it was written."""
+    sizes, surfaces = (1,) * len(forms), forms
+    if len(forms) > len(tokens.rows) or tokens.rows != tokens.words:
+        firsts = list(accumulate(counts, initial=0))
+        bounds = list(pairwise(firsts[at] for at in accumulate(tokens.sizes, initial=0)))
+        words = set(tokens.words)
+        sizes = tuple(end - start for start, end in bounds)
+        surfaces = [
+            "".join(forms[start:end]) if row in words else table["form"][row]
+            for row, (start, end) in zip(tokens.rows, bounds, strict=True)
+        ]
+    if written := table.get("surface") or misc.values(table.get("misc", ()), "Token"):
+        surfaces = [written[row] or own for row, own in zip(tokens.rows, surfaces, strict=True)]
+    return sizes, surfaces
+
+
+def _joined(table: dict[str, list[str]], tokens: _Tokens, glued: set[int]) -> list[bool]:
     """For each token, whether the next follows with no space."""
-    rows = [token.row for token in tokens]
-    joined = [token.words[-1] in glued for token in tokens]
+    rows = tokens.rows
+    joined = [False] * len(rows)
+    if glued:
+        joined = [tokens.words[end - 1] in glued for end in accumulate(tokens.sizes)]
     if "misc" in table:
         stated = misc.no_space_after([table["misc"][row] for row in rows])
         joined = [one or other for one, other in zip(joined, stated, strict=True)]

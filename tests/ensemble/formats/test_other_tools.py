@@ -93,6 +93,7 @@ WRITERS = {
     "CoNLL-U as CSV": by_word(
         "{i},{w},_,{t},_,_,0,dep,_,_", before='"# note = a, b",,,,,,,,,\n', after=",,,,,,,,,\n"
     ),
+    "CoNLL-U with no blank lines": by_word("{i}\t{w}\t_\t{t}" + "\t_" * 6, after=""),
     "CoNLL-X": by_word("{i}\t{w}\t_\t{t}\t{t}\t_\t0\tROOT\t0\tROOT"),
     "CoNLL-X of eight": by_word("{i}\t{w}\t_\t{t}\t{t}\t_\t0\tROOT"),
     "CoNLL-2003": by_word("{w} {t} B-NP B-PER", "-DOCSTART- -X- -X- O\n\n"),
@@ -510,6 +511,7 @@ def test_a_json_list_of_texts(parse):
     [
         ("{\\rtf1\\ansi a b\\par}", "RTF"),
         ("<!DOCTYPE html>\n<p>a b</p>", "HTML"),
+        ('<doc id="1">\n' + "a b\n" * 300, "XML or HTML"),
         ("<p>a b</p>\n<p>c d</p>", "XML or HTML"),
         ('<?xml version="1.0"?>\n<TEI><w pos="N">a</w></TEI>', "TEI"),
     ],
