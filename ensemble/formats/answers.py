@@ -3,7 +3,7 @@
 import csv
 import io
 import os
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -84,6 +84,7 @@ class AnswerSheet:
     headings: dict[str, str] = field(default_factory=dict)
     title: list[list[str]] = field(default_factory=list)
     _stamp: tuple[int, ...] | None = None
+    _lines: dict[AnswerRow, str] = field(default_factory=dict)
 
     @classmethod
     def read(cls, path: str | os.PathLike[str], sample: str = "") -> "AnswerSheet":
@@ -105,7 +106,8 @@ class AnswerSheet:
 
     def _parse(self, lines: list[tuple[int, str]], source: str) -> None:
         at, self.delimiter = _find_header(lines, source)
-        self.title = list(csv.reader((line for _, line in lines[:at]), delimiter=self.delimiter))
+        title = csv.reader((line for _, line in lines[:at]), delimiter=self.delimiter)
+        self.title = [list(map(_as_typed, cells)) for cells in title]
         records = quoted_records(lines[at:], self.delimiter, source)
         self._name_columns([_as_typed(cell) for cell in next(records)[1]])
         for line, values in records:
@@ -141,19 +143,23 @@ class AnswerSheet:
         named = (name for row in rows for name in row.cells)
         columns = list(dict.fromkeys([*self.columns, *named, *REQUIRED]))
         if self.path is not None:
-            # Without the mark, Excel does not take the file for UTF-8.
-            text = io.StringIO("\ufeff", newline="")
-            text.seek(1)
-            table = csv.writer(text, delimiter=self.delimiter, lineterminator="\r\n")
+            known = self._lines if columns == self.columns else {}
+            self._lines = {
+                row: known.get(row) or self._line(row.cells.get(name, "") for name in columns)
+                for row in rows
+            }
             header = [self.headings.get(name, name) for name in columns]
-            table.writerows(map(spreadsheet_text, cells) for cells in (*self.title, header))
-            table.writerows(
-                [cell and _protected(cell) for cell in map(row.cells.get, columns)] for row in rows
-            )
+            # Without the mark, Excel does not take the file for UTF-8.
+            lines = ["\ufeff", *map(self._line, (*self.title, header)), *self._lines.values()]
             with replacing(self.path) as stream:
-                stream.write(text.getvalue().encode("utf-8", "backslashreplace"))
+                stream.write("".join(lines).encode("utf-8", "backslashreplace"))
             self._stamp = _stamp(self.path)
         self.rows, self.columns = list(rows), columns
+
+    def _line(self, cells: Iterable[str]) -> str:
+        line = io.StringIO(newline="")
+        csv.writer(line, delimiter=self.delimiter).writerow(map(_protected, cells))
+        return line.getvalue()
 
     @contextmanager
     def locked(self) -> Iterator[None]:

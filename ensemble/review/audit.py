@@ -108,9 +108,6 @@ class Audit(Session):
         self._agreement = (lattice["votes"] == lattice["tag"][:, None])[tagged].mean(axis=0)
         super().__init__(survey, answers)
 
-    def _forget(self) -> None:
-        """The ranking is of the corpus as it was given, so answers change nothing in it."""
-
     def _pick(self, count: int) -> list[Question]:
         survey = self._survey
         rows = self._ranking[~self._asked_rows[self._ranking]]

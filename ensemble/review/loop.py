@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from functools import cached_property, partial
+from dataclasses import replace
+from functools import partial
 from itertools import compress, islice
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,8 +17,9 @@ from ensemble.core.progress import track
 from ensemble.errors import ConfigError
 from ensemble.fitting.answers.lattice import Lattice
 from ensemble.fitting.answers.learner import Learner
+from ensemble.fitting.answers.placing import Mark
 from ensemble.fitting.answers.ranker import Beliefs
-from ensemble.fitting.answers.revising import Decision, Reviser, decide
+from ensemble.fitting.answers.revising import Decision, decide
 from ensemble.fitting.answers.stream import Spool
 from ensemble.fitting.answers.survey import Survey
 from ensemble.formats.answers import CHECK, COPY, DOUBT
@@ -31,16 +34,16 @@ from ensemble.tagsets import TagMap
 from ensemble.text import Sentence, SentenceLike, as_sentences
 
 _MOST_SPLITS_SHOWN = 4
+_ROWS_PER_LAG = 100
 
 
-class _State:
-    """What follows from the rows so far, for the words of the pool."""
+class _State(NamedTuple):
+    """What follows from some rows, for the words of the pool."""
 
-    def __init__(self, learner: Learner, pool: Pool, excluded: Sequence[int]) -> None:
-        self.learner = learner
-        self.beliefs: Beliefs = learner.ranker.believe(pool.design)
-        self.decision: Decision = decide(pool.lattice, self.beliefs, excluded)
-        self.reviser: Reviser = learner.reviser(calibrate=False)
+    marks: list[Mark]
+    learner: Learner
+    beliefs: Beliefs
+    decision: Decision
 
 
 class Review(Session):
@@ -106,10 +109,8 @@ class Review(Session):
         batches = track(source.batches, "reading")
         judged = (source.judge(self._spool.keep(batch)) for batch in batches)
         self._pool: Pool | None = None
+        self._learned: _State | None = None
         super().__init__(Survey(judged, source.members, source.calibrated, source.tags), answers)
-
-    def _forget(self) -> None:
-        vars(self).pop("_state", None)
 
     def _pooled(self, wanted: int = 1) -> Pool:
         """The pool, drawn again if a tag is new or a sample is running out."""
@@ -118,16 +119,20 @@ class Review(Session):
             spent = self._asked_rows[pool.rows].sum() + wanted
             if not pool.is_sample or 3 * spent < len(pool.slots):
                 return pool
-        self._forget()
+        self._learned = None
         asked = np.logical_and.reduceat(
             self._asked_rows[lattice.original], lattice.slot_bounds[:-1]
         )
         self._pool = Pool(self._survey, asked, wanted)
         return self._pool
 
-    @cached_property
-    def _state(self) -> _State:
+    def _state(self, lag: int = 0) -> _State:
+        """What has been learned from all the rows, or from all but the last `lag` at most."""
         pool = self._pooled()
+        if state := self._learned:
+            known = len(state.marks)
+            if len(self._marks) <= known + lag and self._marks[:known] == state.marks:
+                return state
         lessons = [
             lesson for mark in self._marks if mark.tag for lesson in self._reading(mark).lessons
         ]
@@ -139,11 +144,16 @@ class Review(Session):
             for split, likelihood in enumerate(likelihoods[:-1])
             if not likelihood
         ]
-        return _State(Learner(self._survey, self._marks, self._readings), pool, excluded)
+        learner = Learner(self._survey, self._marks, self._readings)
+        beliefs = learner.ranker.believe(pool.design)
+        decision = decide(pool.lattice, beliefs, excluded)
+        self._learned = _State(self._marks, learner, beliefs, decision)
+        return self._learned
 
     def _pick(self, count: int) -> list[Question]:
         pool = self._pooled(count)
-        state, lattice = self._state, pool.lattice
+        # One more answer among hundreds changes little, and learning takes longer with each.
+        state, lattice = self._state(lag=len(self._marks) // _ROWS_PER_LAG), pool.lattice
         asked = self._asked_rows[pool.rows]
         unasked = state.decision.chosen & ~asked[lattice.original]
         number = sum(mark.row["asked"] != COPY for mark in self._marks)
@@ -166,23 +176,27 @@ class Review(Session):
             unasked[word] = False
             waiting[slot] |= unasked[slot]
             unasked[slot] = False
-            if question := self._question(pool, word, CHECK if is_check else DOUBT):
+            if question := self._question(pool, state, word, CHECK if is_check else DOUBT):
                 questions.append(question)
                 number += 1
         return questions
 
-    def _question(self, pool: Pool, word: int, asked: str) -> Question | None:
-        state, whole = self._state, self._survey.lattice
+    def _question(self, pool: Pool, state: _State, word: int, asked: str) -> Question | None:
+        whole = self._survey.lattice
         number = int(pool.lattice["sentence"][word])
         rows = whole.rows_of_sentence(number)
         own = Lattice(whole.words[rows.start : rows.stop])
-        (sentence,) = state.reviser.revise_lattice([number], [self._survey.sentences[number]], own)
+        answers = self._survey.answers(mark for mark in self._marks if mark.sentence == number)
+        reviser = replace(state.learner.reviser(calibrate=False), answers=answers)
+        (sentence,) = reviser.revise_lattice([number], [self._survey.sentences[number]], own)
         chances = state.beliefs.tags[word].tolist()
-        splits = islice(self._other_splits(pool, word), _MOST_SPLITS_SHOWN)
+        splits = islice(self._other_splits(pool, state, word), _MOST_SPLITS_SHOWN)
         return self._ask_about(int(pool.rows[word]), sentence, chances, asked, splits)
 
-    def _other_splits(self, pool: Pool, word: int) -> Iterator[tuple[str, list[str]]]:
-        lattice, state = pool.lattice, self._state
+    def _other_splits(
+        self, pool: Pool, state: _State, word: int
+    ) -> Iterator[tuple[str, list[str]]]:
+        lattice = pool.lattice
         slot = lattice.slot_of[word]
         splits = enumerate(lattice.splits_of(slot), lattice.slot_splits[slot])
         for split, tokens in sorted(splits, key=lambda pair: -state.beliefs.splits[pair[0]]):
@@ -195,7 +209,7 @@ class Review(Session):
     def _unanswered(self) -> tuple[Flags, Floats, int]:
         """The pool's words that stand in the corpus unanswered, their weights, and the rest."""
         pool = self._pooled()
-        state = self._state
+        state = self._state()
         marks = [mark for own in state.learner.answers.values() for mark in own]
         rest = state.decision.chosen & ~self._rows_of(marks)[pool.rows][pool.lattice.original]
         return rest, pool.weights[rest], sum(len(mark.tags) or 1 for mark in marks)
@@ -204,7 +218,7 @@ class Review(Session):
         """The share of the corpus's words that are right, with a 95% interval."""
         self._catch_up()
         rest, weights, answered = self._unanswered()
-        learner, confidences = self._state.learner, self._state.decision.confidences[rest]
+        learner, confidences = self._state().learner, self._state().decision.confidences[rest]
         curves = learner.reliability, *learner.extremes()
         found = [curve.expected_right(confidences, weights) for curve in curves]
         counts = found[0][0], min(each[1] for each in found), max(each[2] for each in found)
@@ -217,7 +231,7 @@ class Review(Session):
         """The members by their estimated accuracy, with the best first."""
         self._catch_up()
         pool = self._pooled()
-        state, lattice = self._state, pool.lattice
+        state, lattice = self._state(), pool.lattice
         # The calibration of the combined tags moves the members' figures along with them.
         raw, chosen = state.decision.confidences, state.decision.chosen * pool.weights
         scale = (chosen @ state.learner.reliability.apply(raw)) / (chosen @ raw)
@@ -234,7 +248,7 @@ class Review(Session):
     def sentences(self) -> Iterator[Sentence]:
         """The whole corpus, decided anew. It equals what `combine` gives with these answers."""
         self._catch_up()
-        reviser, first = self._state.learner.reviser(), 0
+        reviser, first = self._state().learner.reviser(), 0
         for batch in self._spool:
             revised = self._corpus.finish(batch, partial(reviser.revise_from, first))
             first += len(revised)

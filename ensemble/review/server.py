@@ -139,8 +139,8 @@ class Server:
 
         return endpoint
 
-    def _next(self) -> dict[str, Any]:
-        questions = self._session.questions()
+    def _next(self, again: Question | None = None) -> dict[str, Any]:
+        questions = [again] if again else self._session.questions()
         view = question_view(self._session, questions[0] if questions else None)
         for question in questions:
             key = view["question"]["id"] = f"{question.position} {question.part} {question.form}"
@@ -161,8 +161,7 @@ class Server:
         last = self._session.last
         if last and fields.get("position") != last[0]:
             raise InputError("another tab has answered since, so nothing was undone")
-        self._session.undo()
-        return self._next()
+        return self._next(self._session.undo())
 
 
 def _fields(body: bytes) -> dict[str, Any]:

@@ -58,16 +58,12 @@ class Session(ABC):
         self._marks: list[Mark] = []
         self._readings: dict[AnswerRow, Reading] = {}
         #: The words of each answer given here, with its copies, for undoing.
-        self._history: list[list[WordKey]] = []
+        self._history: list[tuple[Question, list[WordKey]]] = []
         self._catch_up()
 
     @abstractmethod
     def _pick(self, count: int) -> list[Question]:
         """The next questions, given all the rows."""
-
-    @abstractmethod
-    def _forget(self) -> None:
-        """Drop whatever was worked out from the rows, which have changed."""
 
     @abstractmethod
     def standings(self) -> list[Standing]:
@@ -121,17 +117,16 @@ class Session(ABC):
                 )
             marks = [mark, *(self._copies(question, mark) if alike and not mark.skipped else ())]
             self._save([*(each for each in self._marks if each not in earlier), *marks])
-            self._history.append(list(map(key_of, marks)))
+            self._history.append((question, list(map(key_of, marks))))
 
-    def undo(self) -> bool:
-        """Take back the last answer or skip that was given here. False if there is none."""
+    def undo(self) -> Question | None:
+        """Take back the last answer or skip that was given here, and return its question."""
         if not self._history:
-            return False
+            return None
         with self._editing():
-            words = set(self._history[-1])
+            words = set(self._history[-1][1])
             self._save([mark for mark in self._marks if key_of(mark) not in words])
-            self._history.pop()
-        return True
+        return self._history.pop()[0]
 
     def ask(self, answerer: Callable[[Question], str | None], count: int, batch: int = 1) -> int:
         """Put questions to a function, learning after each `batch`. Returns how many were put."""
@@ -162,8 +157,8 @@ class Session(ABC):
     @property
     def last(self) -> tuple[int, str, str, int] | None:
         """The position, form, answer and number of copies of what `undo` would take back."""
-        words = self._history[-1] if self._history else [None]
-        mark = next((mark for mark in reversed(self._marks) if key_of(mark) == words[0]), None)
+        words = self._history[-1][1] if self._history else []
+        mark = next((mark for mark in reversed(self._marks) if key_of(mark) in words[:1]), None)
         return mark and (mark.row.position, key_of(mark)[2], mark.row["correction"], len(words) - 1)
 
     def _row(self, question: Question, correction: str) -> AnswerRow:
@@ -200,7 +195,6 @@ class Session(ABC):
     def _take(self, marks: list[Mark]) -> None:
         self._marks = marks
         vars(self).pop("_asked_rows", None)
-        self._forget()
 
     def _reading(self, mark: Mark) -> Reading:
         if mark.row not in self._readings:
