@@ -17,11 +17,24 @@ from ensemble.members.base import Tagger
 from ensemble.pipeline.combine import FilePath, openers_of, plan_for
 from ensemble.scale.executor import ordered_map
 from ensemble.tagsets import TagMap
-from ensemble.text import Sentence
+from ensemble.text import Sentence, as_sentences
 
 
 class Agreed(Iterator[Sentence]):
-    """A stream of partly tagged sentences. `report` is complete when the stream has ended."""
+    """A stream of partly tagged sentences. `report` is complete when the stream has ended.
+
+    Attributes
+    ----------
+    report
+        How much was kept, of which tags and layers, and how much of it the gold confirms.
+
+    Examples
+    --------
+    >>> one = [Sentence.from_segments(["Dogs", "bark"], ["NOUN", "VERB"])]
+    >>> agreed = agree({"a": one, "b": one})
+    >>> len(list(agreed)), agreed.report.kept_segments
+    (1, 2)
+    """
 
     def __init__(self, sentences: Iterator[Sentence], report: Report) -> None:
         self._sentences = sentences
@@ -47,34 +60,62 @@ def agree(
     disagreements: FilePath | None = None,
     max_disagreements: int = 10_000,
     jobs: int = 1,
+    layers: Sequence[str] | None = None,
 ) -> Agreed:
-    """Keep the tags that a model's members, or several taggers' outputs, agree on.
+    """Keep the annotation that a model's members, or several taggers' outputs, agree on.
 
-    `text` is what the model tags, or the text of the outputs. See docs/training-sets.md.
+    Parameters
+    ----------
+    teachers
+        A trained ensemble; or outputs as paths, or by name as paths or lists of sentences.
+    text
+        What the model tags, or the text of the outputs.
+    min_agree
+        Keep a value that so many members give. By default, all that give its layer must.
+    min_precision
+        Or keep as many values as leave this share right, by calibrated confidences.
+    whole_sentences
+        Keep or drop each sentence as a whole.
+    any_split
+        Count the vote of a member that split a word otherwise.
+    drop_duplicates, drop_non_arabic
+        Leave out repeated sentences, or words in other scripts.
+    gold
+        Correct annotation, on which precision is measured.
+    maps, tagset
+        As in `combine`.
+    disagreements, max_disagreements
+        A .csv, .tsv or .conllu file for so many of the most doubtful segments.
+    jobs
+        The number of processes.
+    layers
+        What to select besides the tag, each by itself. With None, all that the members give.
+
+    Examples
+    --------
+    >>> one = Sentence.from_segments(["Dogs", "bark"], ["NOUN", "VERB"])
+    >>> agreed = agree({"a": [one], "b": [one.with_tags(["NOUN", "NOUN"])]})
+    >>> list(agreed), agreed.report.coverage
+    ([<Sentence Dogs/NOUN bark/_>], 50.0)
     """
     selection = Selection(min_agree, min_precision, whole_sentences, drop_non_arabic)
     if max_disagreements < 1:
         raise ConfigError("max_disagreements must be at least 1")
-    sentences, known = None if text is None else as_sentences(text), list(gold or ())
+    sentences = None if text is None else as_sentences(text, "the text")
+    known = list(as_sentences(gold or (), "the gold"))
     if not isinstance(teachers, Tagger):
         openers = openers_of(teachers)
-        plan = plan_for(list(openers), AUTO, Correction(), maps, tagset)
+        plan = plan_for(list(openers), AUTO, Correction(), maps, tagset, layers)
         source = from_outputs(openers, plan, sentences, selection, known, any_split)
     elif sentences is None or maps:
         raise ConfigError("a model needs text to tag, and takes no maps")
     else:
-        source = from_model(teachers, sentences, selection, known, any_split)
+        source = from_model(teachers, sentences, selection, known, any_split, layers=layers)
     export = None
     if disagreements is not None:
         members, name = source.teachers.members, source.teachers.name
         export = Export(os.fspath(disagreements), max_disagreements, members, name)
     return Agreed(_stream(source, selection, export, drop_duplicates, jobs), source.report)
-
-
-def as_sentences(text: Iterable[Sentence | str]) -> Iterator[Sentence]:
-    if isinstance(text, str | os.PathLike):
-        raise TypeError("expected sentences or strings as the text; use ensemble.read() for a file")
-    return (Sentence(item) if isinstance(item, str) else item for item in text)
 
 
 def _stream(

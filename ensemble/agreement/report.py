@@ -9,6 +9,7 @@ from itertools import chain
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ensemble.agreement.selection import Choice
+from ensemble.evaluation.layers import MEASURE_OF
 from ensemble.evaluation.statistics import percent
 from ensemble.text import Sentence
 
@@ -17,6 +18,8 @@ if TYPE_CHECKING:
 
 #: Counts of one window, by kind and then by name.
 Tally = Mapping[str, Mapping[str, int]]
+#: In scoring, it takes the place of a value that is not kept, and equals no gold's.
+_WRONG = "Case=(masked)"
 
 
 def tally(choices: Sequence[Choice]) -> Tally:
@@ -32,9 +35,18 @@ def tally(choices: Sequence[Choice]) -> Tally:
     }
     return {
         "totals": totals,
+        "layers": _kept_by_layer(choices),
         "kept": {tag: count for tag, count in kept.items() if tag is not None},
         "all": {tag: count for tag, count in given.items() if tag is not None},
     }
+
+
+def _kept_by_layer(choices: Sequence[Choice]) -> dict[str, int]:
+    counts: dict[str, int] = {}
+    for choice in choices:
+        for layer, kept in choice.layers.items():
+            counts[layer] = counts.get(layer, 0) + sum(kept)
+    return counts
 
 
 class GoldScore(NamedTuple):
@@ -48,6 +60,8 @@ class GoldScore(NamedTuple):
     cross_validated: bool
     #: The gold's words that got a tag.
     covered: int = 0
+    #: The precision of each further layer that the gold has.
+    layers: Mapping[str, float] = {}
 
     @property
     def precision(self) -> float:
@@ -61,12 +75,26 @@ class GoldScore(NamedTuple):
 def score(gold: Sequence[Sentence], choices: Iterable[Choice], crossed: bool) -> GoldScore:
     from ensemble.evaluation import evaluate
 
-    output = [choice.judged.with_tags(choice.tags) for choice in choices]
+    choices = list(choices)
+    output = [
+        each.judged.with_tags(each.tags).with_layers(
+            **{
+                layer: each.kept(layer, None if layer == "head" else _WRONG)
+                for layer in each.layers
+            }
+        )
+        for each in choices
+    ]
     result = evaluate(gold, output, name="the agreed data")
     pairs = zip(result.expected, result.predicted, strict=True)
     covered = sum(None not in pair for pair in pairs)
     kept = covered + len(result.strays)
-    return GoldScore(result.tags.gold, kept, result.tags.correct, crossed, covered)
+    layers = {
+        layer: percent(min(found.correct, count), count)
+        for layer, count in _kept_by_layer(choices).items()
+        if (found := result.score(MEASURE_OF[layer])).gold
+    }
+    return GoldScore(result.tags.gold, kept, result.tags.correct, crossed, covered, layers)
 
 
 @dataclass
@@ -81,6 +109,8 @@ class Report:
     segments: int = 0
     non_arabic_segments: int = 0
     gold: GoldScore | None = None
+    #: For each further layer that members give, the segments that keep their value.
+    layers: dict[str, int] = field(default_factory=dict)
     _tags: dict[str, Counter[str]] = field(
         default_factory=lambda: {"kept": Counter(), "all": Counter()}, repr=False
     )
@@ -88,6 +118,8 @@ class Report:
     def _add(self, counts: Tally) -> None:
         for name, count in counts["totals"].items():
             setattr(self, name, getattr(self, name) + count)
+        for layer, count in counts["layers"].items():
+            self.layers[layer] = self.layers.get(layer, 0) + count
         for name in ("kept", "all"):
             self._tags[name].update(counts[name])
 

@@ -1,11 +1,11 @@
 """Decides which tags are safe to keep."""
 
 from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from functools import lru_cache
-from itertools import compress
-from typing import NamedTuple
+from itertools import chain, compress, islice
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,10 +14,13 @@ from ensemble.agreement.foreign import foreign_segments, without_foreign
 from ensemble.agreement.teachers import Teachers
 from ensemble.errors import ConfigError
 from ensemble.text import Sentence, split_like
+from ensemble.text.layers import FURTHER, NO_VALUE, values_of
+from ensemble.text.sentence import Column
 
 Tags = tuple[str | None, ...]
 
 MARK = "# machine_labelled = "
+MASKED_FEATURES = "Masked=Feats"
 
 
 class Choice(NamedTuple):
@@ -30,6 +33,13 @@ class Choice(NamedTuple):
     doubtful: list[int]
     #: How many segments are set aside as not Arabic.
     foreign: int
+    #: For each further layer, whether each segment's value is kept.
+    layers: Mapping[str, Sequence[bool]] = {}
+
+    def kept(self, layer: str, gap: object = None) -> Column:
+        """A layer's values, with `gap` for those that are not kept."""
+        pairs = zip(values_of([self.judged], layer), self.layers[layer], strict=True)
+        return tuple(value if is_kept else gap for value, is_kept in pairs)
 
 
 @dataclass(frozen=True)
@@ -97,8 +107,55 @@ class Selection:
                 tags,
                 [at for at, tag in enumerate(passed) if tag is None and not aside[at]],
                 sum(aside),
+                layers,
             )
-            for sentence, tags, passed, aside in zip(window, kept, safe, foreign, strict=True)
+            for sentence, tags, passed, aside, layers in zip(
+                window, kept, safe, foreign, self._safe_layers(window, kept, foreign), strict=True
+            )
+        ]
+
+    def _safe_layers(
+        self, window: Sequence[Sentence], tags: Sequence[Tags], foreign: list[list[bool]]
+    ) -> list[dict[str, list[bool]]]:
+        """Each further layer passes the test by itself, whatever became of the tag."""
+        found: list[dict[str, list[bool]]] = [{} for _ in window]
+        for layer in FURTHER:
+            places = [at for at, each in enumerate(window) if layer in (each.layer_votes or ())]
+            sentences = [window[at] for at in places]
+            flags = iter(self._safe_values(sentences, layer) if places else ())
+            for at, sentence in zip(places, sentences, strict=True):
+                safe = list(islice(flags, len(sentence.forms)))
+                for index, (tag, combined) in enumerate(zip(tags[at], sentence.tags, strict=True)):
+                    # These were chosen to fit the combined tag, and a relation for its head.
+                    unfit = layer in ("xpos", "features") and tag not in (None, combined)
+                    unfit |= layer == "relation" and not found[at].get("head", safe)[index]
+                    if unfit or foreign[at][index] or index in sentence.inexact:
+                        safe[index] = False
+                if self.whole_sentences and not (
+                    any(tags[at]) and sum(safe + foreign[at]) == len(safe)
+                ):
+                    safe = [False] * len(safe)
+                found[at][layer] = safe
+        return found
+
+    def _safe_values(self, sentences: Sequence[Sentence], layer: str) -> list[bool]:
+        """By confidence where the gold has calibrated it, and otherwise by the votes."""
+        values = values_of(sentences, layer)
+        if layer == "features":
+            values = [value or NO_VALUE for value in values]
+        if self.min_precision is not None and layer in (sentences[0].layer_confidences or ()):
+            own = ((each.layer_confidences or {})[layer] for each in sentences)
+            chances = np.fromiter(chain.from_iterable(own), np.float64)
+            chances[[value is None for value in values]] = 0
+            return list(
+                _most_that_reach(self.min_precision, chances, np.ones(len(values))).tolist()
+            )
+        columns = ((each.layer_votes or {})[layer].values() for each in sentences)
+        votes = chain.from_iterable(zip(*own, strict=True) for own in columns)
+        # A member that alone gives a layer has nobody to agree with.
+        return [
+            value is not None and value == _agreed(cast, self.min_agree or max(len(cast), 2))
+            for value, cast in zip(values, votes, strict=True)
         ]
 
     def _offered(self, sentence: Sentence, foreign: Sequence[bool]) -> Tags:
@@ -141,23 +198,33 @@ class Selection:
         judged, tags = choice.judged, choice.tags
         if self.whole_sentences and not any(tags):
             return None
-        own_tags = judged.own_tags and tuple(
-            own if tag is not None and tag == combined else None
-            for own, tag, combined in zip(judged.own_tags, tags, judged.tags, strict=True)
-        )
         confidences = None
         if self.min_precision is not None:
             pairs = zip(_confidences(judged), tags, strict=True)
             confidences = tuple(value if tag else 0.0 for value, tag in pairs)
-        sentence = replace(
-            judged.with_tags(tags, own_tags=own_tags),
+        layers = {layer: choice.kept(layer) for layer in choice.layers}
+        sentence = judged.with_tags(tags).with_layers(**layers)
+        sentence = sentence.changed(
             confidences=confidences,
             comments=marked(judged.comments, by),
+            misc=_misc(choice),
+            token_misc=judged.token_misc,
         )
         # The rows of CoNLL-U input may hold a tree, so its foreign words only lose their tags.
         if choice.foreign and sentence.rows is None:
             sentence = without_foreign(sentence)
         return sentence if sentence.forms else None
+
+
+def _misc(choice: Choice) -> Column | None:
+    """In FEATS, `_` says that a word has no features, so a mark tells where they are unknown."""
+    cells, kept = choice.judged.misc, choice.layers.get("features", ())
+    if all(kept):
+        return cells
+    return tuple(
+        cell if is_kept else "|".join(filter(None, [cell, MASKED_FEATURES]))
+        for cell, is_kept in zip(cells or [None] * len(kept), kept, strict=True)
+    )
 
 
 def marked(comments: Sequence[str], by: str) -> tuple[str, ...]:
@@ -169,8 +236,8 @@ def _confidences(sentence: Sentence) -> Sequence[float]:
 
 
 @lru_cache(maxsize=1 << 14)
-def _agreed(votes: Tags, least: int) -> str | None:
-    """The tag with at least so many votes, if no other has as many."""
+def _agreed(votes: Column, least: int) -> Any:
+    """The value with at least so many votes, if no other has as many."""
     ranked = Counter(vote for vote in votes if vote is not None).most_common(2)
     tied = len(ranked) == 2 and ranked[0][1] == ranked[1][1]
     return ranked[0][0] if ranked and ranked[0][1] >= least and not tied else None

@@ -18,6 +18,7 @@ from ensemble.fitting.votes import votes_of_files
 from ensemble.members.base import Tagger
 from ensemble.pipeline.combine import Opener, fit_outputs, held_out_outputs
 from ensemble.text import Sentence
+from ensemble.text.layers import further_layers
 
 logger = logging.getLogger(__name__)
 
@@ -45,9 +46,10 @@ def from_model(
     gold: Sequence[Sentence] = (),
     any_split: bool = False,
     title: str = "",
+    layers: str | Sequence[str] | None = None,
 ) -> Source:
     """The gold need not be in the text. It is judged raw or segmented, as the text is."""
-    teachers = ModelTeachers(model, any_split, title)
+    teachers = ModelTeachers(model, any_split, title, further_layers(layers))
     selection.check(teachers)
     report, stream = Report(selection.describe(teachers)), iter(text)
     first = list(islice(stream, 1))

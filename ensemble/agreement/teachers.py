@@ -1,20 +1,24 @@
 """Those whose agreement counts: a model's members, or files that taggers wrote."""
 
 import copy
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import chain
 from typing import Any, Protocol
 
 from ensemble.combiners.ballots import NONE, Ballots
-from ensemble.combiners.tags import Outputs, TagChoice, tagged
+from ensemble.combiners.tags import TagChoice, tagged_batch
 from ensemble.errors import ConfigError
 from ensemble.fitting.plan import Combination
 from ensemble.members.base import Tagger
 from ensemble.members.wrappers import rewrapped
 from ensemble.pipeline.combine import decide
+from ensemble.pipeline.deciding import Faults, report_new_faults
 from ensemble.pipeline.ensemble import Ensemble, ensemble_in
 from ensemble.text import Sentence
+from ensemble.text.batch import Batch
+from ensemble.text.layers import FURTHER, with_given_layers
 
 #: Each output's version of one sentence.
 Row = dict[str, Sentence]
@@ -47,18 +51,15 @@ class _CountedVotes(TagChoice):
         vars(self).update(vars(choice))
         self.any_split = any_split
 
-    def choose(
-        self, sentences: Sequence[Sentence], outputs: Outputs, explain: bool = False
-    ) -> list[Sentence]:
-        ballots = self.ballots(sentences, self.corrected(self.mapped(outputs)))
+    def decide(self, ballots: Ballots, explain: bool = False, scores: bool = False) -> Batch:
         verdict = self.strategy_.decide(ballots)
         votes = ballots.votes.copy()
         if not self.any_split:
             votes[~ballots.same] = NONE
-        for member, output in enumerate(outputs.values()):
+        for member, output in enumerate(ballots.outputs.values()):
             if any(sentence.inexact for sentence in output):
                 votes[_inexact_rows(ballots, member, output), member] = NONE
-        return tagged(replace(ballots, votes=votes), verdict, self.calibration_)
+        return tagged_batch(replace(ballots, votes=votes), verdict, self.calibration_)
 
 
 def _inexact_rows(ballots: Ballots, member: int, output: Sequence[Sentence]) -> list[bool]:
@@ -77,9 +78,16 @@ def required_ensemble(model: Tagger) -> Ensemble:
 
 
 class ModelTeachers:
-    def __init__(self, model: Tagger, any_split: bool = False, title: str = "") -> None:
+    def __init__(
+        self,
+        model: Tagger,
+        any_split: bool = False,
+        title: str = "",
+        wanted: Sequence[str] = FURTHER,
+    ) -> None:
         ensemble = copy.copy(required_ensemble(model))
-        ensemble.segmentation_, choice = ensemble._combination()
+        ensemble.segmentation_, choice, layers, _ = ensemble._combination()
+        ensemble.layers_ = layers and layers.showing_votes(any_split, wanted)
         ensemble.tags_ = _CountedVotes(choice, any_split)
         ensemble.chunker_ = None  # Chunks would tell of the tags that are rejected.
         self._model = rewrapped(model, ensemble)
@@ -88,7 +96,7 @@ class ModelTeachers:
         self.name = ", ".join(self.members) + (f" in {title}" if title else "")
 
     def judge(self, sentences: Sequence[Sentence], /) -> list[Sentence]:
-        return list(self._model.tag_all(sentences))
+        return list(map(with_given_layers, sentences, self._model.tag_all(sentences)))
 
     def close(self) -> None:
         self._model.close()
@@ -99,6 +107,7 @@ class FileTeachers:
     members: Sequence[str]
     combination: Combination
     any_split: bool = False
+    _reported: set[str] = field(default_factory=set)
 
     @property
     def calibrated(self) -> bool:
@@ -109,11 +118,19 @@ class FileTeachers:
         return ", ".join(self.members)
 
     def judge(self, rows: Sequence[Row], /) -> list[Sentence]:
-        segmentation, choice = self.combination
-        counting = Combination(segmentation, _CountedVotes(choice, self.any_split))
+        segmentation, choice, layers, extras = self.combination
+        counting = Combination(
+            segmentation,
+            _CountedVotes(choice, self.any_split),
+            layers and layers.showing_votes(self.any_split),
+            extras and replace(extras, enhanced=False),
+        )
         outputs = {name: [row[name] for row in rows] for name in self.members}
+        faults: Faults = Counter()
+        sentences = decide(counting, outputs, faults=faults)
+        report_new_faults(faults, self._reported)
         # The other columns of one tagger's file would tell of its rejected tags.
-        return [replace(sentence, rows=None) for sentence in decide(counting, outputs)]
+        return [sentence.changed(rows=None) for sentence in sentences]
 
     def close(self) -> None:
         pass

@@ -7,7 +7,7 @@ from contextlib import closing
 from typing import Generic, NamedTuple, TypeVar
 
 from ensemble.agreement.teachers import Row
-from ensemble.text import Sentence
+from ensemble.text.sentence import Sentence, batches_of
 from ensemble.text.spelling import plain
 
 Item = TypeVar("Item", Sentence, Row)
@@ -44,17 +44,8 @@ class Windows(Generic[Item]):
         self.duplicates = 0
 
     def __iter__(self) -> Iterator[Window[Item]]:
-        window: Window[Item] = Window([], [])
-        size = 0
-        for number, item in self._numbered:
-            window.numbers.append(number)
-            window.items.append(item)
-            size += len(_text(item)) + 1
-            if size >= WINDOW_CHARACTERS:
-                yield window
-                window, size = Window([], []), 0
-        if window.items:
-            yield window
+        for batch in batches_of(self._numbered, WINDOW_CHARACTERS, lambda pair: _text(pair[1])):
+            yield Window([number for number, _ in batch], [item for _, item in batch])
 
     def _distinct(self, numbered: Iterable[tuple[int, Item]]) -> Iterator[tuple[int, Item]]:
         # A database without a name spills past its cache to a file that no kill leaves behind.

@@ -163,7 +163,18 @@ class OutputIndex:
 def locate(gold: Sequence[Sentence], output: Iterable[Sentence]) -> list[Sentence | None]:
     """For each gold sentence, what the output says of it, or None if the output lacks it.
 
-    The gold may be any part of the output's text, in any order. The output is streamed.
+    Parameters
+    ----------
+    gold
+        Any part of the output's text, in any order.
+    output
+        A tagger's sentences, which are streamed.
+
+    Examples
+    --------
+    >>> output = [Sentence.from_segments([word], ["INTJ"]) for word in ("Yes", "No")]
+    >>> locate([Sentence("No"), Sentence("Perhaps")], output)
+    [<Sentence No/INTJ>, None]
     """
     found: list[Sentence | None] = [None] * len(gold)
     missing = [number for number, sentence in enumerate(gold) if sentence.text.strip()]

@@ -1,6 +1,6 @@
 """Relates several segmentations of one text: their slots, and which segment answers to which."""
 
-from bisect import bisect_left
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
 from itertools import accumulate, pairwise
@@ -93,7 +93,19 @@ def _spans(sentence: Sentence, firsts: list[int], tokens: range) -> list[Span]:
 
 
 def project(reference: Sentence, aligned: Sentence) -> list[int | None]:
-    """For each reference segment, the index of the aligned segment that votes on it."""
+    """For each reference segment, the index of the aligned segment that votes on it.
+
+    Parameters
+    ----------
+    reference, aligned
+        Two segmentations of one text, such as `align` gives.
+
+    Examples
+    --------
+    >>> split = Sentence.from_tokens([("gimme", ["gim", "me"])])
+    >>> project(split, Sentence.from_segments(["gimme"]))
+    [0, None]
+    """
     return link(reference, aligned)[0]
 
 
@@ -148,3 +160,12 @@ def _pair(
             taken.add(a)
             other_taken.add(b)
             yield a, b, not unequal
+
+
+def overlapping(reference: Sentence, index: int, aligned: Sentence) -> range:
+    """The aligned segments whose tokens overlap the token of a reference segment."""
+    token = bisect_right(first_segments(reference), index) - 1
+    first = bisect_right(aligned.ends, reference.starts[token])
+    stop = bisect_left(aligned.starts, reference.ends[token])
+    firsts = first_segments(aligned)
+    return range(firsts[first], firsts[max(first, stop)])

@@ -83,6 +83,21 @@ def align(
     """Yield, for each reference sentence, its text with the output's tokens and tags.
 
     The output may split sentences and words otherwise, respell them, or drop some.
+
+    Parameters
+    ----------
+    reference
+        The sentences of the text, which may be raw.
+    output
+        What a tagger made of that text.
+    name
+        What messages call the output.
+
+    Examples
+    --------
+    >>> output = Sentence.from_segments(["-LRB-", "yes", "-RRB-"], ["PUNCT", "INTJ", "PUNCT"])
+    >>> next(align([Sentence("(Yes)")], [output]))
+    <Sentence (/PUNCT Yes/INTJ )/PUNCT>
     """
     losses = Losses(name)
     for unit in align_units(reference, output, name):

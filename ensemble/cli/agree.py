@@ -76,7 +76,7 @@ def command(
         raise typer.BadParameter("give either taggers' output files or --input TEXT")
     if outputs and (model or tweeting != TweetOptions() or segmented or split_sentences):
         raise typer.BadParameter("-m, --tweets, --segmented and --split-sentences need --input")
-    if source and combining != Combining():
+    if source and combining != Combining(layers=combining.layers):
         raise typer.BadParameter("a model has its own strategy, maps and rules; and takes --input")
     if disagreements and (disagreements.resolve() == (output or Path("-")).resolve()):
         raise typer.BadParameter("the disagreements need a file of their own")
@@ -106,7 +106,9 @@ def command(
                 model.name if model else "the embedded model"
             ) + " for tweets" * tweeting.tweets
             with common.as_bad_usage():
-                found = from_model(tagger, text, selection, known, selecting.any_split, title)
+                found = from_model(
+                    tagger, text, selection, known, selecting.any_split, title, combining.layers
+                )
         teachers, export = found.teachers, None
         if disagreements:
             export = Export(
@@ -147,6 +149,19 @@ def _print(report: "Report") -> None:
         ]
     sys.stdout.write(f"Machine-labelled by {report.labelled_by}\n")
     sys.stdout.write(format_rows(("", "count", "%"), rows) + "\n\n")
+    if report.layers:
+        header = ["layer", "kept", "% of segments", *["precision on the gold"] * bool(gold)]
+        layers = [
+            (layer, kept, 100 * kept / report.segments, gold and gold.layers.get(layer))
+            for layer, kept in report.layers.items()
+        ]
+        sys.stdout.write(f"Further layers\n{format_rows(header, layers)}\n\n")
+        if empty := [layer for layer, kept in report.layers.items() if not kept]:
+            logger.warning(
+                "no %s is kept: too few members give it or agree on it. --min-agree 1 keeps what "
+                "a lone member gives",
+                " or ".join(empty),
+            )
     if not (tags := report.tags()).empty:
         names = {name: name.replace("share_of_", "% of ") for name in tags.columns}
         print_table(tags.rename(columns=names), "Tags")

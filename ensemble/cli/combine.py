@@ -1,7 +1,7 @@
 """`ensemble combine`: several taggers' output files to one."""
 
-from dataclasses import dataclass, replace
-from functools import partial
+from collections import Counter
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
     from ensemble.fitting.plan import Combination, Plan
     from ensemble.pipeline.combine import Opener
+    from ensemble.scale.rendering import Part, Rendering
     from ensemble.text import Sentence
 
 
@@ -48,6 +49,14 @@ class Combining:
         typer.Option(metavar="FILE", help="Use these rules instead of learning any."),
     ] = None
     no_rules: Annotated[bool, typer.Option("--no-rules", help="Learn no correction rules.")] = False
+    layers: Annotated[
+        str | None,
+        typer.Option(
+            metavar="LIST",
+            help="The columns to fill, of upos, xpos, feats, lemma, head and deprel. "
+            "Default: all that the members give.",
+        ),
+    ] = None
 
     def plan(self, names: list[str], reading: Reading) -> "Plan":
         from ensemble.combiners.correction import Correction
@@ -57,7 +66,7 @@ class Combining:
         tagset = self.tagset or ("upos" if reading.tags == "upos" else None)
         with common.as_bad_usage():
             maps = common.member_maps(self.maps, names)
-            return plan_for(names, self.strategy, rules, maps, tagset)
+            return plan_for(names, self.strategy, rules, maps, tagset, self.layers)
 
     def read_text(self, reading: Reading) -> "Iterator[Sentence] | None":
         return by_content(reading).read(self.text, "text") if self.text else None
@@ -89,7 +98,9 @@ def command(
     scaling: Scaling,
     gold: Annotated[
         list[Path] | None,
-        typer.Option(metavar="FILE", help="Correct tags for any part of the text. Repeatable."),
+        typer.Option(
+            metavar="FILE", help="Correct annotation of any part of the text. Repeatable."
+        ),
     ] = None,
     output: Output = None,
     to: To = None,
@@ -102,25 +113,44 @@ def command(
       ensemble combine stanza.conllu stanford.txt madamira.mada -o combined.conllu
       ensemble combine systems/*.conllu --gold corrected.conllu --explain
     """
-    from ensemble.scale.rendering import Rendered, numbered
+    from ensemble.pipeline.deciding import report_faults
+    from ensemble.scale.rendering import numbered
 
     common.check_stdin(*outputs, *gold or (), combining.text)
     run = scaling.run(context, outputs, output, to, reading.tags)
     with common.output_openers(outputs, reading) as openers:
         combination, batches = combining.fit(openers, gold, reading)
-        combined = partial(_combined, combination, explain, reading.tags == "chunk")
+        work = _Work(combination, run.rendering, explain)
         items = numbered(batches, lambda batch: max(map(len, batch.values())))
-        run.write(Rendered(combined, run.rendering), items, "combining")
+        faults: Counter[str] = Counter()
+
+        def collect(found: "Mapping[str, int] | None") -> "Mapping[str, int] | None":
+            faults.update(found)
+            return found
+
+        run.write(work, items, "combining", collect, lambda: report_faults(faults))
 
 
-def _combined(
-    combination: "Combination", explain: bool, chunks: bool, batch: "dict[str, list[Sentence]]"
-) -> "list[Sentence]":
-    from ensemble.pipeline.combine import decide
+@dataclass(frozen=True)
+class _Work:
+    """Combines and renders a numbered batch, wherever it runs."""
 
-    sentences = decide(combination, batch, explain)
-    if not chunks:
-        return sentences
-    from ensemble.chunking import repair_iob
+    combination: "Combination"
+    rendering: "Rendering"
+    explain: bool
 
-    return [replace(each, tags=tuple(repair_iob(each.tags))) for each in sentences]
+    def __call__(self, item: "tuple[int, dict[str, list[Sentence]]]", /) -> "Part":
+        from ensemble.pipeline.combine import decide
+        from ensemble.scale.rendering import Part
+
+        first, batch = item
+        faults: Counter[str] = Counter()
+        sentences = decide(self.combination, batch, self.explain, faults)
+        if self.rendering.tags == "chunk":
+            from ensemble.chunking import repair_iob
+
+            sentences = [each.with_layers(tag=repair_iob(each.tags)) for each in sentences]
+        return Part(self.rendering.in_order(sentences, first), dict(faults))
+
+    def close(self) -> None:
+        pass

@@ -16,6 +16,8 @@ KINDS = {
     "strategy.unanimous": "ensemble.combiners.strategies.voting:Unanimous",
     "strategy.weighted": "ensemble.combiners.strategies.voting:Weighted",
     "combiner.calibration": "ensemble.combiners.calibration:Calibration",
+    "combiner.layer": "ensemble.combiners.layers.ranker:LayerRanker",
+    "combiner.layers": "ensemble.combiners.layers.choice:LayerChoice",
     "combiner.lexicon": "ensemble.combiners.lexicon:Lexicon",
     "combiner.segmentation": "ensemble.combiners.segmentation:SegmentationChoice",
     "combiner.tags": "ensemble.combiners.tags:TagChoice",

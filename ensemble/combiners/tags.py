@@ -16,12 +16,15 @@ from ensemble.combiners.lexicon import Lexicon
 from ensemble.combiners.strategies.base import Strategy, Verdict
 from ensemble.combiners.strategies.voting import Majority
 from ensemble.core.component import Component
-from ensemble.learning.arrays import Floats
+from ensemble.learning.arrays import Floats, Ints
 from ensemble.tagsets import TagMap
-from ensemble.text import Sentence
+from ensemble.text import Scores, Sentence
 from ensemble.text.batch import Batch, Column
 
 logger = logging.getLogger(__name__)
+
+_MOST_NAMED_TAGS = 3
+_LEAST_BELIEF = 1e-4
 
 Outputs = Mapping[str, Sequence[Sentence]]
 
@@ -42,11 +45,15 @@ class TagChoice(Component):
         self.tried_: dict[str, float] = {}
         #: False in a model whose strategy was fitted without the scores of mapped members.
         self.maps_scores_ = True
-        self._reported: set[tuple[str, str]] = set()
+        #: False in a model from before ensembles gave scores, on which others may be stacked.
+        self.gives_scores_ = True
+        #: By member, the tags that are known to be in no map, or None once there are too many.
+        self._reported: dict[str, set[str] | None] = {}
 
     @classmethod
     def migrate(cls, version: int, options: dict[str, Any], state: dict[str, Any]) -> None:
         state.setdefault("maps_scores_", False)
+        state.setdefault("gives_scores_", False)
 
     def restricted(self, members: Collection[str]) -> "TagChoice":
         """The same choice, for the votes of some of the members."""
@@ -67,18 +74,33 @@ class TagChoice(Component):
             and tag_map.source == tag_map.target == "upos"
         ):
             return output
-        for tag in sorted(tag_map.unmapped(tags)):
-            if (name, tag) not in self._reported:
-                self._reported.add((name, tag))
-                place = next(sentence.place for sentence in output if tag in sentence.tags)
-                logger.warning(
-                    "%s: no map has its tag %r, so it abstains; first in %s", name, tag, place
-                )
+        self._report_unmapped(name, set(tag_map.unmapped(tags)), output)
         if tag_map.source == tag_map.target == "upos":
             return [replace(item, tags=tuple(map(tag_map.best, item.tags))) for item in output]
         if not self.maps_scores_:
             output = [replace(item, scores=None) if item.scores else item for item in output]
         return list(map(tag_map.apply, output))
+
+    def _report_unmapped(self, name: str, tags: set[str], output: Sequence[Sentence]) -> None:
+        """Name each of a few tags once. Many draw one summary, and nothing after it."""
+        known = self._reported.setdefault(name, set())
+        if known is None or not (new := sorted(tags - known)):
+            return
+        places = (each.place for each in output if not tags.isdisjoint(each.tags))
+        if len(known) + len(new) > _MOST_NAMED_TAGS:
+            self._reported[name] = None
+            logger.warning(
+                "%s: no map has many of its tags, so it abstains on those words. Are its columns "
+                "shifted, or does it need --map?; first in %s. There are %d so far, such as %s",
+                *(name, next(places), len(known) + len(new), ", ".join(map(repr, new[:3]))),
+            )
+            return
+        known.update(new)
+        for tag in new:
+            place = next(sentence.place for sentence in output if tag in sentence.tags)
+            logger.warning(
+                "%s: no map has its tag %r, so it abstains; first in %s", name, tag, place
+            )
 
     def corrected(self, outputs: Outputs, explain: bool = False) -> dict[str, Sequence[Sentence]]:
         return {
@@ -120,10 +142,12 @@ class TagChoice(Component):
         ballots = self.ballots(sentences, self.corrected(self.mapped(outputs), explain))
         return self.decide(ballots, explain)
 
-    def decide(self, ballots: Ballots, explain: bool = False) -> Batch:
+    def decide(self, ballots: Ballots, explain: bool = False, scores: bool = False) -> Batch:
         verdict = self.strategy_.decide(ballots)
         notes = self._explanations(ballots, verdict) if explain else None
-        return tagged_batch(ballots, verdict, self.calibration_, notes)
+        return tagged_batch(
+            ballots, verdict, self.calibration_, notes, scores and self.gives_scores_
+        )
 
     def _explanations(self, ballots: Ballots, verdict: Verdict) -> list[str]:
         fired = {
@@ -173,17 +197,41 @@ def tagged(ballots: Ballots, verdict: Verdict, calibration: Calibration) -> list
 
 
 def tagged_batch(
-    ballots: Ballots, verdict: Verdict, calibration: Calibration, notes: list[str] | None = None
+    ballots: Ballots,
+    verdict: Verdict,
+    calibration: Calibration,
+    notes: list[str] | None = None,
+    scores: bool = False,
 ) -> Batch:
     """The ballots' sentences with a verdict's tags, confidences and the members' votes."""
     names, batch = [*ballots.labels, None], ballots.batch
     cast = zip(ballots.members, ballots.votes.T, strict=True)
     chances = calibration.apply(verdict.strengths).astype(np.float64)
+    table = _scores(ballots, verdict.tags, chances) if scores else None
     if batch.confidences is not None:
         chances *= batch.confidences
     return batch.annotated(
         {"tag": Column(names, verdict.tags % len(names))},
         confidences=np.where(verdict.tags == NONE, 0.0, chances).round(4),
         votes={name: Column(names, votes % len(names)) for name, votes in cast},
+        scores=table,
         explanations=notes,
     )
+
+
+def _scores(ballots: Ballots, tags: Ints, chances: Floats) -> Scores:
+    """The chosen tag has its chance, and the others share the rest as the members believe them."""
+    matrix = np.full((len(ballots), len(ballots.labels)), _LEAST_BELIEF, np.float32)
+    if not matrix.size:
+        return Scores(ballots.labels, matrix)
+    for member in range(len(ballots.members)):
+        matrix += ballots.beliefs(member)
+    chosen = np.arange(len(ballots)), tags
+    matrix[chosen] = 0
+    rest = np.maximum(matrix.sum(axis=1), _LEAST_BELIEF)
+    rival = matrix.max(axis=1) / rest
+    # No other tag may come out ahead of the chosen one.
+    own = np.maximum(chances, 1.001 * rival / (1 + rival))
+    matrix *= np.where(tags == NONE, 0, (1 - own) / rest).astype(np.float32)[:, None]
+    matrix[chosen] = np.where(tags == NONE, 0, own)
+    return Scores(ballots.labels, matrix)

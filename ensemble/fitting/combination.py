@@ -6,6 +6,8 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from ensemble.combiners.ballots import NONE
+from ensemble.combiners.layers.choice import LayerChoice
+from ensemble.combiners.layers.words import Words
 from ensemble.combiners.segmentation import SegmentationChoice
 from ensemble.combiners.strategies.base import Strategy
 from ensemble.combiners.strategies.dawid_skene import DawidSkene
@@ -14,10 +16,13 @@ from ensemble.combiners.strategies.voting import Majority
 from ensemble.combiners.tags import Outputs, TagChoice
 from ensemble.errors import ConfigError
 from ensemble.fitting import segmentation as splitting
+from ensemble.fitting.layer_habits import has_layers, layers_by_agreement, unlearned_layers
+from ensemble.fitting.layers import fit_layers
 from ensemble.fitting.maps import fit_maps, maps_without_gold
 from ensemble.fitting.plan import Combination, Plan
 from ensemble.fitting.rules import Corrected, fit_rules
 from ensemble.fitting.tags import StrategySearch, hears_one
+from ensemble.fitting.trust import warn_of_unsafe_votes
 from ensemble.fitting.votes import HeldOutVotes, warn_of_seen_gold
 from ensemble.text import Sentence
 
@@ -25,6 +30,8 @@ logger = logging.getLogger(__name__)
 
 #: Agreement on fewer segments than this says nothing of who is reliable.
 _FEWEST_FOR_AGREEMENT = 500
+#: The further layers learn their weights from about so many words at most.
+_MOST_WORDS = 40_000
 
 
 def mapped_votes(votes: HeldOutVotes) -> Corrected:
@@ -42,12 +49,23 @@ def strategy_search(votes: HeldOutVotes, corrected: Corrected) -> StrategySearch
     return StrategySearch(votes.segmentations, corrected.votes, corrected.choice)
 
 
-def fit_with_gold(votes: HeldOutVotes, jobs: int = 1) -> Combination:
-    """Learn maps, rules, the strategy and its calibration, each out of fold for the next."""
-    search = strategy_search(votes, corrected_votes(votes, mapped_votes(votes), jobs))
-    combination = search.fit(votes.plan.strategy)
-    _report(combination.tags, search.run(votes.plan.strategy).f1, len(votes.held.gold))
-    return combination
+def fit_with_gold(votes: HeldOutVotes, jobs: int = 1, sample: Outputs | None = None) -> Combination:
+    """Learn maps, rules, the strategy and the further layers, each out of fold for the next.
+
+    A `sample` of the outputs beyond the gold shows better who agrees with whom.
+    """
+    plan, mapped = votes.plan, mapped_votes(votes)
+    search = strategy_search(votes, corrected_votes(votes, mapped, jobs))
+    combination, result = search.fit(plan.strategy), search.run(plan.strategy)
+    _report(combination.tags, result.f1, len(votes.held.gold))
+    if not has_layers(plan, sample or {}) and not has_layers(plan, mapped.outputs):
+        return combination._replace(layers=LayerChoice(plan.layers))
+    words = None
+    if sample:
+        tagged = combination.tags.choose(combination.segmentation.choose(sample), sample)
+        words = Words.of(tagged, combination.tags.mapped(sample))
+    fitted = fit_layers(plan, votes.held, result.sentences, mapped.outputs, words, _MOST_WORDS)
+    return combination._replace(layers=fitted.choice)
 
 
 def _report(choice: TagChoice, f1: float, sentences: int) -> None:
@@ -77,13 +95,14 @@ def fit_without_gold(
     """
     strategy = strategy_without_gold(plan)
     segmentation = _unlearned_segmentation(strategy, list(splitters))
-    sentences, others = tag_segments(segmentation)
-    enough = sum(len(sentence.forms) for sentence in sentences) >= _FEWEST_FOR_AGREEMENT
-    if plan.strategy == AUTO and enough and len(plan.voters) > 2:
+    lengths = [sum(map(len, output)) for output in splitters.values()]
+    found = None if any(lengths) else tag_segments(segmentation)
+    size = sum(map(len, found[0])) if found else max(lengths)
+    if plan.strategy == AUTO and size >= _FEWEST_FOR_AGREEMENT and len(plan.voters) > 2:
         strategy = DawidSkene()
     if isinstance(strategy, DawidSkene) and len(splitters) > 2:
-        segmentation = splitting.by_agreement(splitters)
-        sentences, others = tag_segments(segmentation)
+        segmentation, found = splitting.by_agreement(splitters), None
+    sentences, others = found or tag_segments(segmentation)
     everyone = {**splitters, **others}
     outputs = {name: everyone[name] for name in plan.voters}
     choice = TagChoice()
@@ -95,14 +114,19 @@ def fit_without_gold(
         if tag_map and tag_map.source != "upos" and name not in choice.corrections_
     ]
     choice.strategy_ = strategy
+    if not size:
+        return Combination(segmentation, choice, unlearned_layers(plan))
+    mapped = choice.mapped(outputs)
+    ballots = choice.ballots(sentences, choice.corrected(mapped))
     if isinstance(strategy, DawidSkene):
-        ballots = choice.ballots(sentences, choice.corrected(choice.mapped(outputs)))
         choice.labels_ = ballots.labels
         strategy.fit(ballots, np.full(len(ballots), NONE))
         logger.info(
             "strategy dawid-skene: reliabilities from agreement on %d segments", len(ballots)
         )
-    return Combination(segmentation, choice)
+    warn_of_unsafe_votes(plan, ballots)
+    layers = layers_by_agreement(plan, Words.on(choice.decide(ballots), ballots, mapped))
+    return Combination(segmentation, choice, layers)
 
 
 def _unlearned_segmentation(strategy: Strategy, names: Sequence[str]) -> SegmentationChoice:

@@ -1,7 +1,7 @@
 """Gold that the members were not trained on, and the folds in which combiners learn from it."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain
 from typing import NamedTuple
@@ -47,6 +47,12 @@ class HeldOut:
         """Gold that no member has seen any of."""
         return cls(gold, contiguous_folds(len(gold), 2 * folds), rest, folds)
 
+    def thinned(self, step: int) -> "HeldOut":
+        """With only one sentence in so many held out, and the others among the rest."""
+        others = [sentence for at, sentence in enumerate(self.gold) if at % step]
+        gold, blocks = self.gold[::step], self.blocks[::step]
+        return replace(self, gold=gold, blocks=blocks, rest=[*self.rest, *others], dev_size=0)
+
     @cached_property
     def folds(self) -> list[int]:
         return contiguous_folds(len(self.gold), self.fold_count)
@@ -66,13 +72,13 @@ class HeldOut:
 
     @cached_property
     def tag_lexicons(self) -> Lexicons:
-        return self._lexicons(tag_pairs)
+        return self.lexicons(tag_pairs)
 
     @cached_property
     def split_lexicons(self) -> Lexicons:
-        return self._lexicons(split_pairs)
+        return self.lexicons(split_pairs)
 
-    def _lexicons(
+    def lexicons(
         self, pairs: Callable[[Iterable[Sentence], Spelling], Iterable[tuple[str, str]]]
     ) -> Lexicons:
         whole = Lexicon(self.spelling).fit(pairs(chain(self.gold, self.rest), self.spelling))

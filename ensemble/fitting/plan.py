@@ -5,10 +5,13 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from ensemble.combiners.correction import Correction
+from ensemble.combiners.layers.choice import LayerChoice
+from ensemble.combiners.layers.extras import Extras
 from ensemble.combiners.segmentation import SegmentationChoice
 from ensemble.combiners.strategies.names import AUTO
 from ensemble.combiners.tags import TagChoice
 from ensemble.tagsets import TagMap
+from ensemble.text.layers import FURTHER
 from ensemble.text.spelling import SpellingOption
 
 
@@ -29,8 +32,21 @@ class Plan:
     #: The members that were trained elsewhere, perhaps on this very gold.
     pretrained: Sequence[str] = ()
     spelling: SpellingOption = "auto"
+    #: The layers to combine besides the tag.
+    layers: Sequence[str] = FURTHER
+
+    @property
+    def leaders(self) -> list[str]:
+        """The members that the strategy follows, in its order, if it is of that kind."""
+        name, _, members = self.strategy.partition(":")
+        if name == "chain":
+            return members.split(",") if members else list(self.voters)
+        return [members] if name == "best" and members else []
 
 
 class Combination(NamedTuple):
     segmentation: SegmentationChoice
     tags: TagChoice
+    layers: LayerChoice | None = None
+    #: Only for output files.
+    extras: Extras | None = None

@@ -16,7 +16,7 @@ _STEPS = 10_000
 
 def can_render(batch: object) -> TypeGuard[Batch]:
     """Whether the batch was segmented as columns, and has no more than tags and chunks."""
-    if not isinstance(batch, Batch) or not batch.is_columnar:
+    if not isinstance(batch, Batch) or not batch.is_columnar or batch.layer_confidences:
         return False
     if batch.segments.sentences is not None or batch.explanations:
         return False

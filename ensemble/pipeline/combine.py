@@ -1,27 +1,43 @@
 """Combines the files that taggers wrote earlier, as a stream."""
 
 import logging
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import replace
 from functools import partial
-from itertools import chain
+from itertools import chain, islice
 from os import PathLike
 
 from ensemble.alignment import locate
-from ensemble.alignment.multiway import Row, side_by_side
+from ensemble.alignment.multiway import side_by_side
+from ensemble.alignment.passages import EndRule, by_majority
 from ensemble.alignment.projection import fill_gaps
+from ensemble.alignment.spacing import tightened
 from ensemble.combiners.correction import Correction
+from ensemble.combiners.layers.extras import Extras
+from ensemble.combiners.layers.words import Words
 from ensemble.combiners.strategies.names import AUTO, parse
+from ensemble.combiners.tags import Outputs
 from ensemble.core.progress import track
 from ensemble.errors import AlignmentError, ConfigError, InputError, unknown_name
 from ensemble.fitting.combination import fit_with_gold, fit_without_gold
 from ensemble.fitting.held_out import FOLDS, HeldOut
 from ensemble.fitting.plan import Combination, Plan
+from ensemble.fitting.sentence_ends import ends_of_leader, fit_sentence_ends
 from ensemble.fitting.votes import votes_of_files
 from ensemble.formats import read
 from ensemble.formats.naming import member_names
+from ensemble.pipeline.deciding import (
+    Faults,
+    count_untagged,
+    report_faults,
+    tagged_words,
+    with_gaps_tagged,
+    with_layers,
+)
 from ensemble.tagsets import TagMap
 from ensemble.text import Sentence, as_sentences
+from ensemble.text.layers import further_layers
+from ensemble.text.sentence import batches_of
 
 logger = logging.getLogger(__name__)
 
@@ -31,7 +47,7 @@ FilePath = str | PathLike[str]
 
 _BATCH_CHARACTERS = 100_000
 #: Without gold, tagsets and reliabilities are estimated from so many batches.
-_SAMPLE_BATCHES = 5
+_SAMPLE_BATCHES = 2
 
 
 def combine(
@@ -44,15 +60,54 @@ def combine(
     maps: Mapping[str, TagMap | str] | None = None,
     tagset: str | None = "upos",
     explain: bool = False,
+    layers: Sequence[str] | None = None,
 ) -> Iterator[Sentence]:
-    """Combine several taggers' outputs of one text, given as paths or as lists of sentences.
+    """Combine several taggers' outputs of one text, as a stream.
 
-    `gold` may cover any part of the text. Without it, tags are mapped to `tagset`.
+    Parameters
+    ----------
+    outputs
+        Paths; or by member's name, paths or lists of sentences.
+    gold
+        Correct annotation of any part of the text, from which to learn whom to trust.
+    text
+        The text that was tagged, if no output kept its spelling.
+    strategy
+        How votes become a tag, such as "majority" or "best:stanza".
+    rules
+        Whether to learn from the gold rules that correct each member.
+    maps
+        By member, a `TagMap`, a tagset's name or a map file.
+    tagset
+        The tagset wanted when there is no gold.
+    explain
+        Whether each segment says why it got its annotation.
+    layers
+        What to combine besides the tag, of "xpos", "features", "lemma", "head" and "relation".
+        With None, all that the members give.
+
+    Examples
+    --------
+    >>> tagged = Sentence.from_segments(["Dogs", "bark"], ["NOUN", "VERB"])
+    >>> right = tagged.with_layers(lemma=["dog", "bark"])
+    >>> wrong = tagged.with_layers(tag=["NOUN", "NOUN"], lemma=["dogs", "bark"])
+    >>> [sentence] = combine({"a": [wrong], "b": [right], "c": [right]})
+    >>> sentence.tags, sentence.lemmas
+    (('NOUN', 'VERB'), ('dog', 'bark'))
     """
     openers = openers_of(outputs)
-    plan = plan_for(list(openers), strategy, Correction() if rules else None, maps, tagset)
-    combination, batches = fit_outputs(openers, plan, gold, text)
-    return (sentence for batch in batches for sentence in decide(combination, batch, explain))
+    correction = Correction() if rules else None
+    plan = plan_for(list(openers), strategy, correction, maps, tagset, layers)
+    return _stream(*fit_outputs(openers, plan, gold, text), explain)
+
+
+def _stream(
+    combination: Combination, batches: Iterable[Outputs], explain: bool
+) -> Iterator[Sentence]:
+    faults: Faults = Counter()
+    for batch in batches:
+        yield from decide(combination, batch, explain, faults)
+    report_faults(faults)
 
 
 def openers_of(
@@ -77,6 +132,7 @@ def plan_for(
     rules: Correction | None,
     maps: Mapping[str, TagMap | str] | None,
     tagset: str | None,
+    layers: str | Sequence[str] | None = None,
 ) -> Plan:
     if not names:
         raise ConfigError("there is no output to combine")
@@ -86,7 +142,7 @@ def plan_for(
         if name not in names:
             raise ConfigError(unknown_name("member", name, names))
     corrections = {name: rules.with_options(member=name) for name in names if rules}
-    return Plan(names, strategy, corrections, maps or {}, {}, tagset)
+    return Plan(names, strategy, corrections, maps or {}, {}, tagset, layers=further_layers(layers))
 
 
 def held_out_outputs(
@@ -123,41 +179,42 @@ def fit_outputs(
 ) -> tuple[Combination, Iterator[dict[str, list[Sentence]]]]:
     """How to combine the outputs, and the outputs side by side in batches for `decide`."""
     text = None if text is None else as_sentences(text, "the text")
-    batches = _batches(side_by_side({name: each() for name, each in openers.items()}, text))
-    # Read first, so that outputs of different texts are refused before anything is learned.
-    head = [batch for _, batch in zip(range(_SAMPLE_BATCHES), batches, strict=False)]
+    votes = None
+    ends: EndRule = by_majority
     if gold is not None:
-        combination = fit_with_gold(votes_of_files(plan, *held_out_outputs(openers, gold)))
+        votes = votes_of_files(plan, *held_out_outputs(openers, gold))
+        ends = fit_sentence_ends(votes.held, votes.outputs)
+    ends = ends_of_leader(plan) or ends
+    rows = side_by_side({name: each() for name, each in openers.items()}, text, ends)
+    batches = (
+        {name: [row[name] for row in batch] for name in openers}
+        for batch in batches_of(rows, _BATCH_CHARACTERS, lambda row: next(iter(row.values())).text)
+    )
+    # Read first, so that outputs of different texts are refused before the long work.
+    head = list(islice(batches, _SAMPLE_BATCHES))
+    sample = {name: [each for batch in head for each in batch[name]] for name in openers}
+    if votes is not None:
+        combination = fit_with_gold(votes, sample=sample)
     else:
-        sample = {name: [each for batch in head for each in batch[name]] for name in openers}
         combination = fit_without_gold(plan, sample, lambda choice: (choice.choose(sample), {}))
+    combination = combination._replace(extras=Extras.seen_in(sample))
     return combination, chain((head.pop(0) for _ in range(len(head))), batches)
 
 
-def _batches(rows: Iterable[Row]) -> Iterator[dict[str, list[Sentence]]]:
-    batch: dict[str, list[Sentence]] = {}
-    size = 0
-    for row in rows:
-        for name, sentence in row.items():
-            batch.setdefault(name, []).append(sentence)
-        size += len(sentence.text)
-        if size >= _BATCH_CHARACTERS:
-            yield batch
-            batch, size = {}, 0
-    if batch:
-        yield batch
+def split_and_tag(combination: Combination, outputs: Outputs, explain: bool = False) -> Words:
+    """The first half of `decide`: a batch's segments and tags."""
+    segmented = list(map(fill_gaps, combination.segmentation.choose(outputs, explain)))
+    return with_gaps_tagged(combination, tagged_words(combination, segmented, outputs, explain))
 
 
 def decide(
-    combination: Combination, outputs: Mapping[str, Sequence[Sentence]], explain: bool = False
+    combination: Combination, outputs: Outputs, explain: bool = False, faults: Faults | None = None
 ) -> list[Sentence]:
-    """Combine one batch. A lone output keeps its own tags beside the mapped ones."""
-    segmented = list(map(fill_gaps, combination.segmentation.choose(outputs, explain)))
-    tagged = list(combination.tags.choose(segmented, outputs, explain))
-    if len(outputs) > 1:
-        return tagged
-    (own,) = combination.tags.mapped(outputs).values()
-    return [
-        replace(sentence, own_tags=source.own_tags) if sentence.forms == source.forms else sentence
-        for sentence, source in zip(tagged, own, strict=True)
-    ]
+    """Combine one batch. What the user should hear of is counted in `faults`."""
+    faults = Counter() if faults is None else faults
+    words = split_and_tag(combination, outputs, explain)
+    count_untagged(words, faults)
+    sentences = list(with_layers(combination, words, faults))
+    if combination.extras:
+        sentences = combination.extras.carried(sentences, words, faults)
+    return list(map(tightened, sentences))

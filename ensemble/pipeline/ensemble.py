@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import copy
 import logging
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from numbers import Integral
 from os import PathLike
@@ -12,6 +13,7 @@ from typing import Any, Self
 from ensemble.alignment.projection import fill_gaps
 from ensemble.chunking import Chunker, has_chunks
 from ensemble.combiners.correction import Correction
+from ensemble.combiners.layers.choice import LayerChoice
 from ensemble.combiners.segmentation import SegmentationChoice
 from ensemble.combiners.strategies.names import AUTO, parse
 from ensemble.combiners.tags import Outputs, TagChoice
@@ -25,11 +27,13 @@ from ensemble.members.base import BatchTagger, Tagger, TrainingContext
 from ensemble.members.runner import OnError, Runner, cache_entry
 from ensemble.members.wrappers import Frozen, unwrapped
 from ensemble.pipeline.columnar import run_on_columns
+from ensemble.pipeline.deciding import Faults, report_new_faults, tagged_words, with_layers
 from ensemble.pipeline.train import check_paths, prepare_members
 from ensemble.tagsets import TagMap
 from ensemble.text import Sentence, SentenceLike, as_sentences
 from ensemble.text.batch import Batch
 from ensemble.text.clitics import join_clitics
+from ensemble.text.layers import further_layers
 from ensemble.text.spelling import SpellingOption
 from ensemble.text.tokeniser import tokenise
 
@@ -71,6 +75,9 @@ class Ensemble(BatchTagger):
         elsewhere, or are too slow to train for each fold.
     spelling
         How the combiner and the rules spell words. See `Correction`.
+    layers
+        What to combine besides the tag, of "xpos", "features", "lemma", "head" and "relation".
+        With None, all that the members give.
 
     Examples
     --------
@@ -91,6 +98,8 @@ class Ensemble(BatchTagger):
     members_: dict[str, Tagger]
     segmentation_: SegmentationChoice
     tags_: TagChoice
+    #: None in a model from before ensembles had further layers.
+    layers_: LayerChoice | None = None
     chunker_: Chunker | None
 
     def __init__(
@@ -108,6 +117,7 @@ class Ensemble(BatchTagger):
         cache: bool = True,
         dev_only: Sequence[str] = (),
         spelling: SpellingOption = "auto",
+        layers: Sequence[str] | None = None,
     ) -> None:
         self.members = members
         self.strategy = strategy
@@ -121,6 +131,8 @@ class Ensemble(BatchTagger):
         self.cache = cache
         self.dev_only = dev_only
         self.spelling = spelling
+        self.layers = layers
+        self._reported: set[str] = set()
         self._runners: dict[str, Runner] | None = None
         self._explain = False
         self._check()
@@ -150,6 +162,7 @@ class Ensemble(BatchTagger):
         ):
             if policy not in ("stop", "abstain"):
                 raise ConfigError(unknown_name("on_error", policy, ("stop", "abstain")))
+        further_layers(self.layers)
         if isinstance(self.dev_only, str):
             raise ConfigError(f"`dev_only` is a list of members: [{self.dev_only!r}]")
         for name in self.dev_only:
@@ -197,6 +210,7 @@ class Ensemble(BatchTagger):
             propose,
             pretrained,
             self.spelling,
+            further_layers(self.layers),
         )
 
     def runners(self, members: Mapping[str, Tagger]) -> dict[str, Runner]:
@@ -239,7 +253,7 @@ class Ensemble(BatchTagger):
             members, chunker = dict(self.members), None
             combination = self._fit_by_agreement(gold, members)
         self.members_, self.chunker_, self._runners = members, chunker, None
-        self.segmentation_, self.tags_ = combination
+        self.segmentation_, self.tags_, self.layers_, _ = combination
         return self
 
     def _fit_with_gold(
@@ -331,13 +345,16 @@ class Ensemble(BatchTagger):
         quick = None if self._explain else run_on_columns(self._runners, batch, choice)
         segmented, outputs = quick or run_members(self._runners, batch, choice, self._explain)
         voters = {name: outputs[name] for name in self.members if self.members[name].gives_tags}
-        tagged = Batch.of(combination.tags.choose(segmented, voters, self._explain))
+        faults: Faults = Counter()
+        words = tagged_words(combination, segmented, voters, self._explain, scores=True)
+        tagged = with_layers(combination, words, faults)
+        report_new_faults(faults, self._reported)
         chunker = getattr(self, "chunker_", None)
         return chunker.chunk_batch(tagged) if chunker else tagged
 
     def _combination(self) -> Combination:
         if hasattr(self, "tags_"):
-            return Combination(self.segmentation_, self.tags_)
+            return Combination(self.segmentation_, self.tags_, self.layers_)
         if not hasattr(self, "_unlearned"):
             silent: Outputs = {name: [] for name in self.members}
             splitters = {name: silent[name] for name in silent if self.members[name].takes_text}

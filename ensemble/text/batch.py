@@ -128,6 +128,8 @@ class Batch(Sequence[Sentence]):
         self.is_columnar = False
         self.votes: Mapping[str, Column] | None = None
         self.explanations: Sequence[str] | None = None
+        self.layer_confidences: Mapping[str, NDArray[Any]] | None = None
+        self.layer_votes: Mapping[str, Mapping[str, Column]] | None = None
         self._is_blind = False
 
     @classmethod
@@ -223,6 +225,8 @@ class Batch(Sequence[Sentence]):
         scores: Scores | None = None,
         votes: Mapping[str, Column] | None = None,
         explanations: Sequence[str] | None = None,
+        layer_confidences: Mapping[str, NDArray[Any]] | None = None,
+        layer_votes: Mapping[str, Mapping[str, Column]] | None = None,
     ) -> Batch:
         """The same segments with this annotation, and none of their old."""
         for name, column in layers.items():
@@ -235,6 +239,7 @@ class Batch(Sequence[Sentence]):
         batch.layers = {**layers, "tag": batch.tags}
         batch.confidences, batch.scores = confidences, scores
         batch.votes, batch.explanations, batch.is_columnar = votes, explanations, True
+        batch.layer_confidences, batch.layer_votes = layer_confidences, layer_votes
         return batch
 
     def with_layers(self, **layers: Column) -> Batch:
@@ -253,6 +258,8 @@ class Batch(Sequence[Sentence]):
             scores=self.scores,
             votes=self.votes,
             explanations=self.explanations,
+            layer_confidences=self.layer_confidences,
+            layer_votes=self.layer_votes,
         )
 
     def segmented(
@@ -301,10 +308,14 @@ class Batch(Sequence[Sentence]):
             labels, matrix = self.scores
             shares["scores"] = [Scores(labels, rows) for rows in cut_up(matrix, lengths)]
         if self.votes:
-            cast = [cut_up(column.decoded(), lengths) for column in self.votes.values()]
-            shares["votes"] = [
-                dict(zip(self.votes, own, strict=True)) for own in zip(*cast, strict=True)
-            ]
+            shares["votes"] = _vote_shares(self.votes, lengths)
+        if self.layer_confidences:
+            chances = self.layer_confidences.items()
+            own_chances = {name: cut_up(tuple(each.tolist()), lengths) for name, each in chances}
+            shares["layer_confidences"] = _by_name(own_chances)
+        if self.layer_votes:
+            cast = {name: _vote_shares(each, lengths) for name, each in self.layer_votes.items()}
+            shares["layer_votes"] = _by_name(cast)
         rows = zip(self.sources, self.segments.fields(), *shares.values(), strict=True)
         return [
             BLANK.changed(
@@ -323,6 +334,14 @@ class Batch(Sequence[Sentence]):
 def cut_up(items: Any, sizes: Index) -> list[Any]:
     """Consecutive slices of these sizes."""
     return [items[start:stop] for start, stop in pairwise([0, *np.cumsum(sizes).tolist()])]
+
+
+def _vote_shares(votes: Mapping[str, Column], sizes: Index) -> list[dict[str, Any]]:
+    return _by_name({name: cut_up(column.decoded(), sizes) for name, column in votes.items()})
+
+
+def _by_name(shares: Mapping[str, list[Any]]) -> list[dict[str, Any]]:
+    return [dict(zip(shares, own, strict=True)) for own in zip(*shares.values(), strict=True)]
 
 
 def objects(items: Sequence[Any]) -> NDArray[np.object_]:

@@ -17,6 +17,8 @@ if TYPE_CHECKING:
 FURTHER = ("xpos", "features", "lemma", "head", "relation")
 #: As `absolute_heads` has them: the head of a root, and a head that is unknown or out of reach.
 ROOT, OUTSIDE = -1, -2
+#: The vote of a member that says a word has no features.
+NO_VALUE = "_"
 
 _NAMES = {
     **{layer: (layer,) for layer in FURTHER},
@@ -58,6 +60,21 @@ def values_of(sentences: Iterable[Sentence], layer: str) -> list[Any]:
     field = LAYERS[layer]
     columns = (each.column(field) or (None,) * len(each.forms) for each in sentences)
     return list(chain.from_iterable(columns))
+
+
+def with_given_layers(given: Sentence, tagged: Sentence) -> Sentence:
+    """The tagged sentence, with the further layers that its CoNLL-U file had as they were."""
+    kept = {layer for layer in FURTHER if given.rows and given.layer(layer)}
+    if "head" in kept:
+        kept.add("relation")
+    if not kept or tagged.forms != given.forms:
+        return tagged
+    chances, votes = tagged.layer_confidences or {}, tagged.layer_votes or {}
+    return tagged.changed(
+        **{LAYERS[layer]: given.layer(layer) for layer in kept},
+        layer_confidences={layer: own for layer, own in chances.items() if layer not in kept},
+        layer_votes={layer: own for layer, own in votes.items() if layer not in kept},
+    )
 
 
 def comparable(layer: str, value: Any) -> Any:

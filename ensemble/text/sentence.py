@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import accumulate, chain, islice, pairwise
+from operator import attrgetter
 from os import PathLike
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 from ensemble.errors import ConfigError, InputError, unknown_name
 
@@ -30,6 +31,7 @@ LAYERS = {
 CARRIED = (*LAYERS.values(), "misc", "token_misc")
 _ABOUT_DECISIONS = ("votes", "explanations", "uncorrected_tags", "layer_confidences", "layer_votes")
 
+T = TypeVar("T")
 Column = tuple[Any, ...]
 #: A segment, as its sentence and its index there. None stands for a segment with no annotation.
 Source = tuple["Sentence", int] | None
@@ -533,11 +535,16 @@ def refuse_path(sentences: object, name: str) -> None:
 
 def batches(sentences: Iterable[Sentence], characters: int = 200_000) -> Iterator[list[Sentence]]:
     """Group a stream into lists of about so many characters, which bounds memory."""
-    batch: list[Sentence] = []
+    return batches_of(sentences, characters, attrgetter("text"))
+
+
+def batches_of(items: Iterable[T], characters: int, text: Callable[[T], str]) -> Iterator[list[T]]:
+    """As `batches`, for any items that have a text."""
+    batch: list[T] = []
     size = 0
-    for sentence in sentences:
-        batch.append(sentence)
-        size += len(sentence.text) + 1
+    for item in items:
+        batch.append(item)
+        size += len(text(item)) + 1
         if size >= characters:
             yield batch
             batch, size = [], 0

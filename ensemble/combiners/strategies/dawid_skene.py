@@ -103,8 +103,13 @@ def segmentation_weights(disputes: Sequence[Dispute], members: int, tokens: int)
         cuts = [candidate.cut for candidate in dispute.candidates]
         for candidate in dispute.candidates:
             choices[row, list(candidate.proposers)] = cuts.index(candidate.cut)
-    if not len(disputes):
-        return np.ones(members)
+    return agreement_weights(choices, tokens)
+
+
+def agreement_weights(choices: Ints, total: int) -> Floats:
+    """Each member's weight, from its choice in each dispute among so many decisions in all."""
+    if not len(choices):
+        return np.ones(choices.shape[1])
     votes, counts = np.unique(choices, axis=0, return_counts=True)
     shares = independence(votes, counts)
     cast = np.eye(votes.max() + 2, votes.max() + 1)[votes]
@@ -113,5 +118,5 @@ def segmentation_weights(disputes: Sequence[Dispute], members: int, tokens: int)
         logits = np.where(cast.any(axis=1), (cast * weights[:, None]).sum(axis=1), -np.inf)
         right = (cast * softmax(logits)[:, None, :]).sum(axis=2)
         errors = (((votes != NONE) - right) * counts[:, None]).sum(axis=0) + 1
-        weights = shares * np.log(np.maximum((tokens + 2 - errors) / errors, 1.01))
+        weights = shares * np.log(np.maximum((total + 2 - errors) / errors, 1.01))
     return weights

@@ -42,7 +42,7 @@ def test_the_agreed_tag_is_written_whatever_the_strategy_chose():
     judged = replace(said("p", "ADJ"), votes=votes, own_tags=("JJ",), confidences=(0.9,))
     selection = Selection(min_agree=2)
     labelled = selection.labelled(selection.choose([judged])[0], "us")
-    assert (labelled.tags, labelled.own_tags, labelled.confidences) == (("NOUN",), (None,), None)
+    assert (labelled.tags, labelled.own_tags, labelled.confidences) == (("NOUN",), None, None)
 
 
 def test_a_member_that_splits_otherwise_agrees_only_on_request():
@@ -177,7 +177,7 @@ def test_the_command_on_files(cli, tmp_path):
     report, written = json.loads(done.stdout), (tmp_path / "out.conllu").read_text()
     assert (report["kept_segments"], report["gold"]["precision"]) == (2, 50)
     assert "# machine_labelled = a, b, c; 2 of 3 agree\n" in written
-    assert "2\t=1-1" + "\t_" * 8 + "\n" in written
+    assert "2\t=1-1\t_\t_\tv1" + "\t_" * 5 + "\n" in written
     with (tmp_path / "d.csv").open(encoding="utf-8-sig") as table:
         (row,) = csv.DictReader(table)
     assert (row["form"], row["before"], row["b"], row["correction"]) == ("'=1-1", "p", "ADJ", "")
@@ -192,7 +192,7 @@ def test_conllu_input_keeps_its_other_columns(cli, world):
     sure = f"|Confidence={sentence.confidences[0]:.4f}"
     assert done.stdout.endswith(rows.format("VERB", sure, "_", "Confidence=0.0000"))
     assert done.stdout.startswith("# sent_id = mine\n# machine_labelled = a, b, c in teachers")
-    assert "kept (coverage)" in done.stderr
+    assert "  kept  " in done.stderr
 
 
 def test_bad_usage(cli):
