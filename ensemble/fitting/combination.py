@@ -124,7 +124,8 @@ def fit_without_gold(
         logger.info(
             "strategy dawid-skene: reliabilities from agreement on %d segments", len(ballots)
         )
-    warn_of_unsafe_votes(plan, ballots)
+    if plan.warns:
+        warn_of_unsafe_votes(plan, ballots)
     layers = layers_by_agreement(plan, Words.on(choice.decide(ballots), ballots, mapped))
     return Combination(segmentation, choice, layers)
 

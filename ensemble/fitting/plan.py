@@ -34,6 +34,8 @@ class Plan:
     spelling: SpellingOption = "auto"
     #: The layers to combine besides the tag.
     layers: Sequence[str] = FURTHER
+    #: Whether to warn where votes without gold are unsafe.
+    warns: bool = True
 
     @property
     def leaders(self) -> list[str]:
