@@ -124,7 +124,7 @@ def command(
             source = stack.enter_context(common.output_openers(paths, reading))
             names = list(source)
             # --from and --columns describe the outputs; the gold is known by its content.
-            reading = Reading(tags=reading.tags, encoding=reading.encoding)
+            reading = reading.by_content()
         else:
             source = configured(preset, config, encoder)
             stack.callback(source.close)
@@ -172,6 +172,8 @@ def _print_tables(comparison: "Comparison") -> None:
     for title, table in ("Members", comparison.members), ("Strategies", comparison.strategies):
         scores = views.beside_no_rules(comparison, table, "tag_f1")
         show(scores.drop(columns="baseline"), title + condition)
+    if len(comparison.layers.columns):
+        show(comparison.layers, "Further layers: F1 of each, as CoNLL 2018 scored it")
     for title, table in ("two", comparison.pairwise), ("at least k", comparison.k_of_n):
         rates = views.beside_no_rules(comparison, table, "precision", "recall", "f1")
         show(rates.drop(columns=["agreed", "correct"]), f"Where {title} agree{condition}")

@@ -6,6 +6,7 @@ from os import PathLike
 
 from ensemble.combiners.correction import Correction
 from ensemble.combiners.strategies.names import AUTO, contenders, parse
+from ensemble.combiners.tags import Outputs
 from ensemble.comparison import tables
 from ensemble.comparison.findings import of_picks, of_strategy, of_subsets
 from ensemble.comparison.members import ComparedMembers, compared_ensemble, of_files, of_tagger
@@ -15,9 +16,13 @@ from ensemble.core.progress import track
 from ensemble.errors import ConfigError
 from ensemble.evaluation.result import Evaluation
 from ensemble.evaluation.scoring import segmented as with_segments
+from ensemble.evaluation.systems import layer_summary
 from ensemble.fitting.combination import corrected_votes, mapped_votes, strategy_search
+from ensemble.fitting.layer_habits import has_layers
+from ensemble.fitting.layers import fit_layers
 from ensemble.fitting.plan import Plan
-from ensemble.fitting.tags import hears_one
+from ensemble.fitting.tags import StrategySearch, hears_one
+from ensemble.fitting.votes import HeldOutVotes
 from ensemble.members.base import Tagger
 from ensemble.pipeline.combine import FilePath, Opener, openers_of, plan_for
 from ensemble.pipeline.train import check_paths
@@ -188,4 +193,16 @@ def cross_validate(
         contributions=tables.contributions(compared, found),
         disagreements=tables.disagreements(members[rules], result),
         combined=result,
+        layers=layer_summary(members[False] | _with_layers(votes, stages[False].outputs, search)),
     )
+
+
+def _with_layers(
+    votes: HeldOutVotes, mapped: Outputs, search: StrategySearch
+) -> dict[str, Evaluation]:
+    """The combination with its further layers, if the members and the gold have any."""
+    plan = votes.plan
+    if not (has_layers(plan, mapped) and has_layers(plan, {"gold": votes.held.gold})):
+        return {}
+    fitted = fit_layers(plan, votes.held, search.run(plan.strategy).sentences, mapped)
+    return {f"combined by {plan.strategy}": evaluated(votes.held, fitted.sentences)}

@@ -1,7 +1,7 @@
 """The result of a comparison, and the files that it is saved as."""
 
 import csv
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -39,6 +39,8 @@ class Comparison:
         The segments on which members differ.
     combined
         The strategy's own `Evaluation`.
+    layers
+        F1 of XPOS, features, lemmas and trees, for the members and combined, if they have any.
 
     Examples
     --------
@@ -62,13 +64,16 @@ class Comparison:
     contributions: DataFrame
     disagreements: DataFrame
     combined: Evaluation
+    layers: DataFrame = field(default_factory=DataFrame)
 
     def __repr__(self) -> str:
         return f"<Comparison: {self.findings[0]}>"
 
     def _tables(self) -> dict[str, DataFrame]:
-        values = {field.name: getattr(self, field.name) for field in fields(self)}
+        values = {each.name: getattr(self, each.name) for each in fields(self)}
         tables = {name: value for name, value in values.items() if isinstance(value, DataFrame)}
+        if not len(self.layers.columns):
+            del tables["layers"]
         return tables | {"precision_by_coverage": self.combined.precision_by_coverage(20)}
 
     def to_dict(self) -> dict[str, Any]:

@@ -59,6 +59,14 @@ def _note(*text: object) -> Markup:
 def _sections(comparison: Comparison) -> Iterator[Markup]:
     rules = views.has_rules(comparison)
     yield _scores(comparison)
+    if len(comparison.layers.columns):
+        yield _section(
+            "Further layers",
+            _note(
+                "F1 of each, as CoNLL 2018 scored it. UAS is for heads, and LAS for relations too."
+            ),
+            frame_table(comparison.layers, {}),
+        )
     added = comparison.contributions.dropna(axis="columns", how="all")
     if len(added.columns):
         layouts = dict.fromkeys(("adds", "low", "high"), "+z.2f")

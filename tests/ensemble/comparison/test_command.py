@@ -19,7 +19,8 @@ def folder(gold, outputs, tmp_path_factory):
 def test_tables_page_and_csv(cli, folder):
     files = "gold.conllu", "first.conllu", "second.conllu", "third.conllu"
     done = cli("compare", *files, "--folds", 2, "--html", "r.html", "--csv", "csv", cwd=folder)
-    assert done.stdout.startswith("Gold: 40 sentences, 400 words, 2-fold")
+    assert done.stdout.startswith("Combining by auto gets")
+    assert "\nGold: 40 sentences, 400 words, 2-fold" in done.stdout
     for text in ("no rules", "backoff:second", "Where two agree", "Oracle", "Recommended:"):
         assert text in done.stdout
     assert "nan" not in done.stdout.split()

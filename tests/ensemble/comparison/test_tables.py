@@ -176,3 +176,20 @@ def test_unusable_gold(gold, outputs):
         compare(gold[:1], outputs)
     with pytest.raises(AlignmentError, match="no sentence of this gold"):
         compare([Sentence.from_segments(["quite", "another"], ["ADV", "DET"])] * 2, outputs)
+
+
+def test_further_layers_are_scored_for_members_and_combined(gold):
+    gold = [one.with_layers(lemma=map(str.upper, one.forms)) for one in gold]
+
+    def with_errors(place):
+        return [
+            one.with_layers(
+                lemma=("?" + str(place) if at == place else x for at, x in enumerate(one.lemmas))
+            )
+            for one in gold
+        ]
+
+    members = {name: with_errors(place) for place, name in enumerate("abc")}
+    found = compare(gold, members, folds=2, strategies=["auto"], rules=False, subsets=False)
+    assert found.layers["Lemmas"].to_dict() == {"a": 90, "b": 90, "c": 90, "combined by auto": 100}
+    assert len(found.to_dict()["layers"]) == 4
