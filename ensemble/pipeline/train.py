@@ -28,6 +28,8 @@ def train(
     dev: Iterable[SentenceLike] | None = None,
     unlabelled: Paths = (),
     jobs: int = 1,
+    *,
+    answers: str | PathLike[str] | None = None,
 ) -> T:
     """Prepare and fit any tagger, in place.
 
@@ -43,6 +45,8 @@ def train(
         Files of raw text, for word clusters, vectors and counts.
     jobs
         The number of processes.
+    answers
+        The file of a review. Answers about the gold correct it, and any others are added to it.
 
     Examples
     --------
@@ -57,6 +61,10 @@ def train(
     tagger.check_options()
     check_paths(unlabelled)
     sentences = list(as_sentences(gold, "the gold"))
+    if answers is not None:
+        from ensemble.fitting.answers.training import taught
+
+        sentences = taught(sentences, answers)
     dev = [] if dev is None else list(as_sentences(dev, "the dev data"))
     if tagger.fits_with_dev:
         options = {"dev": dev, "unlabelled": unlabelled, "jobs": jobs}

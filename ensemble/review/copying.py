@@ -104,7 +104,7 @@ class CorpusFile:
                 earlier = 0
             else:
                 # In any other format the tags stand in order, so it is enough to count.
-                pattern = rf"(?<![^\W_])({re.escape(was or '_')})(?![^\s+,;|\"\]])"
+                pattern = rf"(?<![^\W_])({re.escape(was or '_')})(?![^\s+,;|/_\"\]])"
                 earlier = old.tags[:index].count(was) + old.forms[: index + 1].count(was)
             if found := next(
                 islice(re.compile(pattern).finditer(text, start), earlier, None), None

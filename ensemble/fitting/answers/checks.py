@@ -12,12 +12,12 @@ import numpy as np
 from ensemble.learning.arrays import Flags, Floats
 
 #: The log-odds at which the curve may bend; how far from them the truth is before any check;
-#: and how unsure that is, at each bend and at all of them together.
+#: and how unsure that is, at each bend and at all of them together. Dissent adds to the last.
 _KNOTS = np.array([-1, 1, 2.5, 4])
 _EXPECTED_SHIFTS = np.array([0, -0.1, -0.5, -0.4])
 _SPREADS = np.array([0.4, 0.4, 0.5, 0.8])
 _COMMON_SPREAD = 0.5
-#: Members that doubt much also share more mistakes. This much of the mean doubt is added to all.
+#: Members that often dissent also share more mistakes. This much of it is taken off all words.
 _SHARED_MISTAKES = 0.05
 _DRAWS = 2000
 _GRID = np.linspace(-7, 7, 57)
@@ -28,10 +28,10 @@ def _log_odds(chances: Floats) -> Floats:
     return np.asarray(np.log(kept / (1 - kept)))
 
 
-def _basis(scores: Floats) -> tuple[Floats, Floats]:
+def _basis(scores: Floats, dissent: float) -> tuple[Floats, Floats]:
     """The expected log-odds of being right, and how each unknown moves them."""
     hats = np.column_stack([np.interp(scores, _KNOTS, row) for row in np.eye(len(_KNOTS))])
-    common = np.full((len(scores), 1), _COMMON_SPREAD)
+    common = np.full((len(scores), 1), _COMMON_SPREAD + dissent)
     return scores + hats @ _EXPECTED_SHIFTS, np.hstack([common, hats * _SPREADS])
 
 
@@ -44,11 +44,12 @@ class Reliability:
     discount: float
 
     @classmethod
-    def fit(cls, confidences: Floats, right: Flags, mean_doubt: float) -> Reliability:
+    def fit(cls, confidences: Floats, right: Flags, dissent: float) -> Reliability:
+        """`dissent` is the share of votes that go against the combination."""
         from scipy.special import expit
 
-        discount = 1 - _SHARED_MISTAKES * mean_doubt
-        expected, basis = _basis(_log_odds(confidences * discount))
+        discount = 1 - _SHARED_MISTAKES * dissent
+        expected, basis = _basis(_log_odds(confidences * discount), dissent)
         mode, identity = np.zeros(basis.shape[1]), np.eye(basis.shape[1])
         for _ in range(40):
             chances = expit(expected + basis @ mode)
@@ -63,7 +64,7 @@ class Reliability:
         fits = (scores * right - np.logaddexp(0, scores)).sum(axis=1)
         fits += ((noise**2).sum(axis=1) - (draws**2).sum(axis=1)) / 2
         weights = np.exp(fits - fits.max())
-        expected, basis = _basis(_GRID)
+        expected, basis = _basis(_GRID, dissent)
         return cls(expit(expected + draws @ basis.T), weights / weights.sum(), discount)
 
     def apply(self, confidences: Floats) -> Floats:
