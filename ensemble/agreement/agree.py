@@ -61,6 +61,7 @@ def agree(
     max_disagreements: int = 10_000,
     jobs: int = 1,
     layers: Sequence[str] | None = None,
+    answers: FilePath | None = None,
 ) -> Agreed:
     """Keep the annotation that a model's members, or several taggers' outputs, agree on.
 
@@ -90,6 +91,9 @@ def agree(
         The number of processes.
     layers
         What to select besides the tag, each by itself. With None, all that the members give.
+    answers
+        The file of a review of this text, or a corrected table of disagreements. Answered words
+        are kept, and tags that the answers speak against are not.
 
     Examples
     --------
@@ -106,24 +110,24 @@ def agree(
     if not isinstance(teachers, Tagger):
         openers = openers_of(teachers)
         plan = plan_for(list(openers), AUTO, Correction(), maps, tagset, layers)
-        source = from_outputs(openers, plan, sentences, selection, known, any_split)
+        source = from_outputs(openers, plan, sentences, selection, known, any_split, answers)
     elif sentences is None or maps:
         raise ConfigError("a model needs text to tag, and takes no maps")
     else:
-        source = from_model(teachers, sentences, selection, known, any_split, layers=layers)
+        source = from_model(
+            teachers, sentences, selection, known, any_split, layers=layers, answers=answers
+        )
     export = None
     if disagreements is not None:
         members, name = source.teachers.members, source.teachers.name
         export = Export(os.fspath(disagreements), max_disagreements, members, name)
-    return Agreed(_stream(source, selection, export, drop_duplicates, jobs), source.report)
+    return Agreed(_stream(source, export, drop_duplicates, jobs), source.report)
 
 
-def _stream(
-    source: Source, selection: Selection, export: Export | None, distinct: bool, jobs: int
-) -> Iterator[Sentence]:
+def _stream(source: Source, export: Export | None, distinct: bool, jobs: int) -> Iterator[Sentence]:
     windows, collector = Windows(source.items, distinct), Collector(source.report, export)
     with (
-        closing(Labelling(source.teachers, selection, export)) as labelling,
+        closing(Labelling(source.teachers, source.selection, export)) as labelling,
         closing(ordered_map(labelling, windows, jobs)) as results,
     ):
         for sentences, findings in results:

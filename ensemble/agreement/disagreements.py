@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 
 from ensemble.agreement.selection import Choice, marked
 from ensemble.formats import open_output, render, spreadsheet_text
+from ensemble.formats.answers import context_cells, count_characters
 from ensemble.text import Sentence
 
-_CONTEXT_CHARACTERS = 60
 _DELIMITERS = {".csv": ",", ".tsv": "\t"}
 _COLUMNS = ("sentence", "segment", "before", "token", "after", "form", "suggestion", "confidence")
 
@@ -43,29 +43,31 @@ class Export:
     labelled_by: str
     tags: str = "upos"
 
-    def find(self, numbered: Iterable[tuple[int, Choice]]) -> list[Doubt]:
+    def find(self, numbered: Iterable[tuple[int, Choice]], positions: Iterable[int]) -> list[Doubt]:
         """A window's most doubtful."""
         doubts: list[Doubt] = []
-        make = self._rows if _delimiter(self.path) else self._sentence
-        for number, choice in numbered:
-            if choice.doubtful:
-                doubts += make(number, choice.judged, choice.doubtful)
+        for (number, choice), position in zip(numbered, positions, strict=True):
+            if choice.doubtful and _delimiter(self.path):
+                doubts += self._rows(number, position, choice.judged, choice.doubtful)
+            elif choice.doubtful:
+                doubts += self._sentence(number, choice.judged, choice.doubtful)
         return heapq.nsmallest(self.limit, doubts)
 
-    def _rows(self, number: int, sentence: Sentence, doubtful: list[int]) -> Iterator[Doubt]:
+    def _rows(
+        self, number: int, position: int, sentence: Sentence, doubtful: list[int]
+    ) -> Iterator[Doubt]:
         tokens = [token for token, size in enumerate(sentence.sizes) for _ in range(size)]
         text, votes = sentence.text, sentence.votes or {}
         for at in doubtful:
             start, end = sentence.starts[tokens[at]], sentence.ends[tokens[at]]
-            before = text[max(start - _CONTEXT_CHARACTERS, 0) : start].split()
-            after = text[end : end + _CONTEXT_CHARACTERS].split()
-            # A word that the limit has cut in two would mislead.
-            before = before[1:] if start > _CONTEXT_CHARACTERS else before
-            after = after[:-1] if end + _CONTEXT_CHARACTERS < len(text) else after
             confidence, backers = _support(sentence, at)
-            cells = [str(number), str(at + 1), " ".join(before), text[start:end], " ".join(after)]
+            cells = [str(number), str(at + 1), *context_cells(text, start, end).values()]
             cells += [sentence.forms[at], sentence.tags[at] or "_", f"{confidence:.4f}"]
             cells += [(votes[name][at] if name in votes else None) or "_" for name in self.members]
+            cells += [
+                str(position + count_characters(text[:start])),
+                str(at - tokens.index(tokens[at]) + 1),
+            ]
             yield Doubt(confidence, backers, number, at, [*cells, ""])
 
     def _sentence(self, number: int, sentence: Sentence, doubtful: list[int]) -> Iterator[Doubt]:
@@ -88,7 +90,7 @@ class Export:
             if delimiter == ",":
                 stream.write("\ufeff")  # Without it, Excel does not take the file for UTF-8.
             table = csv.writer(stream, delimiter=delimiter, lineterminator="\n")
-            header = [*_COLUMNS, *self.members, "correction"]
+            header = [*_COLUMNS, *self.members, "position", "part", "correction"]
             for cells in (header, *(doubt.cells for doubt in doubts)):
                 table.writerow(map(spreadsheet_text, cells))
 

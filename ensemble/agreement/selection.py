@@ -50,6 +50,8 @@ class Selection:
     min_precision: float | None = None
     whole_sentences: bool = False
     drop_non_arabic: bool = False
+    #: Whether the sentences are revised by answers, so that a confidence of 1 is an answer.
+    answered: bool = False
 
     def __post_init__(self) -> None:
         if self.min_agree is not None and self.min_precision is not None:
@@ -76,7 +78,7 @@ class Selection:
         if self.min_precision is not None and not teachers.calibrated:
             raise ConfigError(
                 "--min-precision needs confidences that were calibrated on gold: train the model "
-                "on gold, or give --gold with output files; --min-agree needs none"
+                "on gold, or give --gold with output files, or --answers; --min-agree needs none"
             )
 
     def describe(self, teachers: Teachers) -> str:
@@ -167,7 +169,15 @@ class Selection:
             tags = [_agreed(cast, least) for cast in zip(*votes.values(), strict=True)]
         else:
             tags = [None] * len(sentence.forms)
-        for at in (*sentence.inexact, *compress(range(len(tags)), foreign)):
+        for at in sentence.inexact:
+            tags[at] = None
+        if self.answered:
+            # An answer needs no votes, and votes that the answers speak against do not count.
+            tags = [
+                own if sure == 1 or (sure and tag == own) else None
+                for tag, own, sure in zip(tags, sentence.tags, _confidences(sentence), strict=True)
+            ]
+        for at in compress(range(len(tags)), foreign):
             tags[at] = None
         return tuple(tags)
 

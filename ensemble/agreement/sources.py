@@ -3,9 +3,11 @@
 import logging
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from itertools import chain, islice
 from typing import Any, NamedTuple
 
+from ensemble.agreement.answered import answered
 from ensemble.agreement.report import Report, score
 from ensemble.agreement.selection import Choice, Selection
 from ensemble.agreement.teachers import FileTeachers, ModelTeachers, Row, Teachers, rows_of
@@ -16,7 +18,7 @@ from ensemble.fitting.held_out import HeldOut
 from ensemble.fitting.plan import Plan
 from ensemble.fitting.votes import votes_of_files
 from ensemble.members.base import Tagger
-from ensemble.pipeline.combine import Opener, fit_outputs, held_out_outputs
+from ensemble.pipeline.combine import FilePath, Opener, fit_outputs, held_out_outputs
 from ensemble.text import Sentence
 from ensemble.text.layers import further_layers
 
@@ -32,6 +34,7 @@ class Source(NamedTuple):
     items: Iterable[Any]
     #: With the figures on gold, and none yet of the items.
     report: Report
+    selection: Selection
 
 
 def _choices(teachers: Teachers, selection: Selection, items: Iterable[Any]) -> Iterator[Choice]:
@@ -47,10 +50,12 @@ def from_model(
     any_split: bool = False,
     title: str = "",
     layers: str | Sequence[str] | None = None,
+    answers: FilePath | None = None,
 ) -> Source:
     """The gold need not be in the text. It is judged raw or segmented, as the text is."""
     teachers = ModelTeachers(model, any_split, title, further_layers(layers))
-    selection.check(teachers)
+    if answers is None:
+        selection.check(teachers)
     report, stream = Report(selection.describe(teachers)), iter(text)
     first = list(islice(stream, 1))
     if gold:
@@ -60,7 +65,8 @@ def from_model(
             report._set_gold(gold, score(gold, _choices(teachers, selection, inputs), False))
         finally:
             teachers.close()
-    return Source(teachers, chain(first, stream), report)
+    source = Source(teachers, chain(first, stream), report, selection)
+    return source if answers is None else _answered(source, teachers, answers)
 
 
 def from_outputs(
@@ -70,13 +76,16 @@ def from_outputs(
     selection: Selection,
     gold: Sequence[Sentence] = (),
     any_split: bool = False,
+    answers: FilePath | None = None,
 ) -> Source:
     """The gold only measures, unless confidence decides or a strategy is named."""
     selection.check_members(plan.voters)
     learns = bool(gold) and (selection.min_precision is not None or plan.strategy != AUTO)
+    plan = replace(plan, warns=plan.warns and answers is None)
     combination, batches = fit_outputs(openers, plan, gold if learns else None, text)
     teachers = FileTeachers(plan.voters, combination, any_split)
-    selection.check(teachers)
+    if answers is None:
+        selection.check(teachers)
     report = Report(selection.describe(teachers))
     if gold:
         with _silently(learns):
@@ -92,7 +101,19 @@ def from_outputs(
         if found is None:
             logger.warning("the gold is too small both to learn from and to measure precision")
         report._set_gold(gold, found)
-    return Source(teachers, rows_of(batches), report)
+    if answers is None:
+        return Source(teachers, rows_of(batches), report, selection)
+    return _answered(Source(teachers, batches, report, selection), teachers, answers)
+
+
+def _answered(source: Source, teachers: FileTeachers | ModelTeachers, answers: FilePath) -> Source:
+    revised, sentences = answered(teachers, source.items, answers)
+    selection = replace(source.selection, answered=revised.taught)
+    selection.check(revised)
+    if source.report.gold:
+        logger.warning("the figures on the gold are those of the selection without the answers")
+    source.report.labelled_by = selection.describe(revised)
+    return Source(revised, sentences, source.report, selection)
 
 
 def _by_halves(

@@ -35,7 +35,7 @@ class Labelling:
             for number, choice in numbered
             if (sentence := self.selection.labelled(choice, by))
         ]
-        doubts = self.export.find(numbered) if self.export else []
+        doubts = self.export.find(numbered, window.positions) if self.export else []
         return Labelled(sentences, (tally(choices), doubts))
 
     def close(self) -> None:

@@ -8,12 +8,14 @@ from itertools import chain
 from typing import Any, Protocol
 
 from ensemble.combiners.ballots import NONE, Ballots
-from ensemble.combiners.tags import TagChoice, tagged_batch
+from ensemble.combiners.tags import Outputs, TagChoice, tagged_batch
 from ensemble.errors import ConfigError
+from ensemble.fitting.answers.revising import Revise
 from ensemble.fitting.plan import Combination
+from ensemble.learning.arrays import Ints
 from ensemble.members.base import Tagger
 from ensemble.members.wrappers import rewrapped
-from ensemble.pipeline.combine import decide
+from ensemble.pipeline.combine import decide, is_calibrated
 from ensemble.pipeline.deciding import Faults, report_new_faults
 from ensemble.pipeline.ensemble import Ensemble, ensemble_in
 from ensemble.text import Sentence
@@ -52,23 +54,23 @@ class _CountedVotes(TagChoice):
         self.any_split = any_split
 
     def decide(self, ballots: Ballots, explain: bool = False, scores: bool = False) -> Batch:
-        verdict = self.strategy_.decide(ballots)
-        votes = ballots.votes.copy()
-        if not self.any_split:
-            votes[~ballots.same] = NONE
-        for member, output in enumerate(ballots.outputs.values()):
-            if any(sentence.inexact for sentence in output):
-                votes[_inexact_rows(ballots, member, output), member] = NONE
-        return tagged_batch(replace(ballots, votes=votes), verdict, self.calibration_)
+        counted = replace(ballots, votes=counted_votes(ballots, self.any_split))
+        return tagged_batch(counted, self.strategy_.decide(ballots), self.calibration_)
+
+
+def counted_votes(ballots: Ballots, any_split: bool) -> Ints:
+    votes = ballots.votes.copy()
+    if not any_split:
+        votes[~ballots.same] = NONE
+    for member, output in enumerate(ballots.outputs.values()):
+        if any(sentence.inexact for sentence in output):
+            votes[_inexact_rows(ballots, member, output), member] = NONE
+    return votes
 
 
 def _inexact_rows(ballots: Ballots, member: int, output: Sequence[Sentence]) -> list[bool]:
     flags = [at in each.inexact for each in output for at in range(len(each.forms))]
     return [at != NONE and flags[at] for at in ballots.partners[:, member].tolist()]
-
-
-def _is_calibrated(choice: TagChoice) -> bool:
-    return hasattr(choice.calibration_, "strengths_")
 
 
 def required_ensemble(model: Tagger) -> Ensemble:
@@ -90,16 +92,16 @@ class ModelTeachers:
         ensemble.layers_ = layers and layers.showing_votes(any_split, wanted)
         ensemble.tags_ = _CountedVotes(choice, any_split)
         ensemble.chunker_ = None  # Chunks would tell of the tags that are rejected.
-        self._model = rewrapped(model, ensemble)
+        self.model = rewrapped(model, ensemble)
         self.members = list(ensemble.plan().voters)
-        self.calibrated = _is_calibrated(choice)
+        self.calibrated = is_calibrated(choice)
         self.name = ", ".join(self.members) + (f" in {title}" if title else "")
 
     def judge(self, sentences: Sequence[Sentence], /) -> list[Sentence]:
-        return list(map(with_given_layers, sentences, self._model.tag_all(sentences)))
+        return list(map(with_given_layers, sentences, self.model.tag_all(sentences)))
 
     def close(self) -> None:
-        self._model.close()
+        self.model.close()
 
 
 @dataclass(frozen=True)
@@ -111,23 +113,26 @@ class FileTeachers:
 
     @property
     def calibrated(self) -> bool:
-        return _is_calibrated(self.combination.tags)
+        return is_calibrated(self.combination.tags)
 
     @property
     def name(self) -> str:
         return ", ".join(self.members)
 
     def judge(self, rows: Sequence[Row], /) -> list[Sentence]:
+        return self.decide({name: [row[name] for row in rows] for name in self.members})
+
+    def decide(self, outputs: Outputs, revise: Revise | None = None) -> list[Sentence]:
+        """`revise` sees all the votes, and must itself leave only those that count."""
         segmentation, choice, layers, extras = self.combination
         counting = Combination(
             segmentation,
-            _CountedVotes(choice, self.any_split),
+            choice if revise else _CountedVotes(choice, self.any_split),
             layers and layers.showing_votes(self.any_split),
             extras and replace(extras, enhanced=False),
         )
-        outputs = {name: [row[name] for row in rows] for name in self.members}
         faults: Faults = Counter()
-        sentences = decide(counting, outputs, faults=faults)
+        sentences = decide(counting, outputs, faults=faults, revise=revise)
         report_new_faults(faults, self._reported)
         # The other columns of one tagger's file would tell of its rejected tags.
         return [sentence.changed(rows=None) for sentence in sentences]

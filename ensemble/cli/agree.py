@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from ensemble.cli import common
-from ensemble.cli.combine import Combining, by_content
+from ensemble.cli.combine import Answers, Combining, by_content
 from ensemble.cli.options import AllowExternal, Json, Model, NoCache, Output, To, with_option_groups
 from ensemble.cli.reading import Reading
 from ensemble.cli.scaling import Scaling
@@ -47,6 +47,7 @@ def command(
         list[Path] | None,
         typer.Option(metavar="FILE", help="Correct tags, to measure precision. Repeatable."),
     ] = None,
+    answers: Answers = None,
     drop_duplicates: Annotated[
         bool, typer.Option("--drop-duplicates", help="Keep only the first of equal sentences.")
     ] = False,
@@ -97,7 +98,9 @@ def command(
             openers = stack.enter_context(common.output_openers(outputs, reading))
             plan, text = combining.plan(list(openers), reading), combining.read_text(reading)
             with common.as_bad_usage():
-                found = from_outputs(openers, plan, text, selection, known, selecting.any_split)
+                found = from_outputs(
+                    openers, plan, text, selection, known, selecting.any_split, answers
+                )
         else:
             tagger = tweeting.wrap(common.opened_model(model, allow_external), allow_external)
             text = reading.read(source, "text", segmented)
@@ -107,7 +110,14 @@ def command(
             ) + " for tweets" * tweeting.tweets
             with common.as_bad_usage():
                 found = from_model(
-                    tagger, text, selection, known, selecting.any_split, title, combining.layers
+                    tagger,
+                    text,
+                    selection,
+                    known,
+                    selecting.any_split,
+                    title,
+                    combining.layers,
+                    answers,
                 )
         teachers, export = found.teachers, None
         if disagreements:
@@ -116,7 +126,7 @@ def command(
             )
         windows, collector = Windows(found.items, drop_duplicates), Collector(found.report, export)
         run.write(
-            RenderedLabelling(Labelling(teachers, selection, export), run.rendering),
+            RenderedLabelling(Labelling(teachers, found.selection, export), run.rendering),
             windows,
             "labelling",
             collector.add,

@@ -1,7 +1,8 @@
 """`ensemble combine`: several taggers' output files to one."""
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -15,10 +16,18 @@ from ensemble.cli.scaling import Scaling
 if TYPE_CHECKING:
     from collections.abc import Iterator, Mapping
 
+    from ensemble.combiners.tags import Outputs
+    from ensemble.fitting.answers.revising import Reviser
     from ensemble.fitting.plan import Combination, Plan
     from ensemble.pipeline.combine import Opener
     from ensemble.scale.rendering import Part, Rendering
     from ensemble.text import Sentence
+
+
+Answers = Annotated[
+    Path | None,
+    typer.Option(metavar="FILE", help="Learn from the answers of `ensemble review` on this text."),
+]
 
 
 @dataclass(frozen=True)
@@ -72,11 +81,15 @@ class Combining:
         return by_content(reading).read(self.text, "text") if self.text else None
 
     def fit(
-        self, openers: "Mapping[str, Opener]", gold: list[Path] | None, reading: Reading
+        self,
+        openers: "Mapping[str, Opener]",
+        gold: list[Path] | None,
+        reading: Reading,
+        warns: bool = True,
     ) -> "tuple[Combination, Iterator[dict[str, list[Sentence]]]]":
         from ensemble.pipeline.combine import fit_outputs
 
-        plan = self.plan(list(openers), reading)
+        plan = replace(self.plan(list(openers), reading), warns=warns)
         sentences = common.read_gold(gold, by_content(reading)) if gold else None
         with common.as_bad_usage():
             return fit_outputs(openers, plan, sentences, self.read_text(reading))
@@ -102,6 +115,7 @@ def command(
             metavar="FILE", help="Correct annotation of any part of the text. Repeatable."
         ),
     ] = None,
+    answers: Answers = None,
     output: Output = None,
     to: To = None,
     explain: Explain = False,
@@ -112,15 +126,18 @@ def command(
     Examples:
       ensemble combine stanza.conllu stanford.txt madamira.mada -o combined.conllu
       ensemble combine systems/*.conllu --gold corrected.conllu --explain
+      ensemble combine systems/*.conllu --answers answers.csv -o combined.conllu
     """
+    from ensemble.pipeline.combine import fit_answers
     from ensemble.pipeline.deciding import report_faults
     from ensemble.scale.rendering import numbered
 
     common.check_stdin(*outputs, *gold or (), combining.text)
     run = scaling.run(context, outputs, output, to, reading.tags)
     with common.output_openers(outputs, reading) as openers:
-        combination, batches = combining.fit(openers, gold, reading)
-        work = _Work(combination, run.rendering, explain)
+        combination, aligned = combining.fit(openers, gold, reading, warns=not answers)
+        reviser, batches = fit_answers(combination, list(openers), aligned, answers)
+        work = _Work(combination, run.rendering, explain, reviser)
         items = numbered(batches, lambda batch: max(map(len, batch.values())))
         faults: Counter[str] = Counter()
 
@@ -138,14 +155,16 @@ class _Work:
     combination: "Combination"
     rendering: "Rendering"
     explain: bool
+    reviser: "Reviser | None"
 
-    def __call__(self, item: "tuple[int, dict[str, list[Sentence]]]", /) -> "Part":
+    def __call__(self, item: "tuple[int, Outputs]", /) -> "Part":
         from ensemble.pipeline.combine import decide
         from ensemble.scale.rendering import Part
 
         first, batch = item
         faults: Counter[str] = Counter()
-        sentences = decide(self.combination, batch, self.explain, faults)
+        revise = self.reviser and partial(self.reviser.revise_from, first - 1)
+        sentences = decide(self.combination, batch, self.explain, faults, revise)
         if self.rendering.tags == "chunk":
             from ensemble.chunking import repair_iob
 

@@ -133,7 +133,9 @@ def command(
         session = Audit(corpus, members, answers=answers, tags=reading.tags, jobs=jobs)
     elif outputs:
         with common.output_openers(outputs, reading) as openers:
-            combined = of_outputs(list(openers), *combining.fit(openers, gold, reading))
+            combined = of_outputs(
+                list(openers), *combining.fit(openers, gold, reading, warns=False)
+            )
             session = Review(combined, answers=answers, checks=checks, seed=seed)
     else:
         tagger = tweeting.wrap(common.opened_model(model, allow_external), allow_external)

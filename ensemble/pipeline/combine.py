@@ -3,6 +3,7 @@
 import logging
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from itertools import chain, islice
 from os import PathLike
@@ -16,9 +17,12 @@ from ensemble.combiners.correction import Correction
 from ensemble.combiners.layers.extras import Extras
 from ensemble.combiners.layers.words import Words
 from ensemble.combiners.strategies.names import AUTO, parse
-from ensemble.combiners.tags import Outputs
+from ensemble.combiners.tags import Outputs, TagChoice
 from ensemble.core.progress import track
 from ensemble.errors import AlignmentError, ConfigError, InputError, unknown_name
+from ensemble.fitting.answers.lattice import Judged
+from ensemble.fitting.answers.revising import Revise, Reviser
+from ensemble.fitting.answers.stream import learn_from_answers
 from ensemble.fitting.combination import fit_with_gold, fit_without_gold
 from ensemble.fitting.held_out import FOLDS, HeldOut
 from ensemble.fitting.plan import Combination, Plan
@@ -61,6 +65,7 @@ def combine(
     tagset: str | None = "upos",
     explain: bool = False,
     layers: Sequence[str] | None = None,
+    answers: FilePath | None = None,
 ) -> Iterator[Sentence]:
     """Combine several taggers' outputs of one text, as a stream.
 
@@ -85,6 +90,8 @@ def combine(
     layers
         What to combine besides the tag, of "xpos", "features", "lemma", "head" and "relation".
         With None, all that the members give.
+    answers
+        The file of a review of this text. An answered word gets its answer, and the rest gain.
 
     Examples
     --------
@@ -98,15 +105,20 @@ def combine(
     openers = openers_of(outputs)
     correction = Correction() if rules else None
     plan = plan_for(list(openers), strategy, correction, maps, tagset, layers)
-    return _stream(*fit_outputs(openers, plan, gold, text), explain)
+    combination, batches = fit_outputs(openers, replace(plan, warns=not answers), gold, text)
+    return _stream(combination, *fit_answers(combination, plan.voters, batches, answers), explain)
 
 
 def _stream(
-    combination: Combination, batches: Iterable[Outputs], explain: bool
+    combination: Combination, reviser: Reviser | None, batches: Iterable[Outputs], explain: bool
 ) -> Iterator[Sentence]:
     faults: Faults = Counter()
+    first = 0
     for batch in batches:
-        yield from decide(combination, batch, explain, faults)
+        revise = reviser and partial(reviser.revise_from, first)
+        sentences = decide(combination, batch, explain, faults, revise)
+        first += len(sentences)
+        yield from sentences
     report_faults(faults)
 
 
@@ -201,6 +213,34 @@ def fit_outputs(
     return combination, chain((head.pop(0) for _ in range(len(head))), batches)
 
 
+def fit_answers(
+    combination: Combination,
+    members: Sequence[str],
+    batches: Iterable[Outputs],
+    answers: FilePath | None,
+) -> tuple[Reviser | None, Iterable[Outputs]]:
+    """What the answers teach, if there are any, and the batches once more."""
+    if answers is None:
+        return None, batches
+    choice, judge = combination.tags, partial(judged, combination)
+    return learn_from_answers(
+        answers, batches, judge, members, is_calibrated(choice), choice.labels_
+    )
+
+
+def is_calibrated(choice: TagChoice) -> bool:
+    """Whether gold has vouched for the confidences."""
+    return hasattr(choice.calibration_, "strengths_")
+
+
+def judged(combination: Combination, outputs: Outputs) -> Judged:
+    return _as_judged(split_and_tag(combination, outputs))
+
+
+def _as_judged(words: Words) -> Judged:
+    return Judged(list(words.batch), {name: list(own) for name, own in words.outputs.items()})
+
+
 def split_and_tag(combination: Combination, outputs: Outputs, explain: bool = False) -> Words:
     """The first half of `decide`: a batch's segments and tags."""
     segmented = list(map(fill_gaps, combination.segmentation.choose(outputs, explain)))
@@ -208,11 +248,17 @@ def split_and_tag(combination: Combination, outputs: Outputs, explain: bool = Fa
 
 
 def decide(
-    combination: Combination, outputs: Outputs, explain: bool = False, faults: Faults | None = None
+    combination: Combination,
+    outputs: Outputs,
+    explain: bool = False,
+    faults: Faults | None = None,
+    revise: Revise | None = None,
 ) -> list[Sentence]:
     """Combine one batch. What the user should hear of is counted in `faults`."""
     faults = Counter() if faults is None else faults
     words = split_and_tag(combination, outputs, explain)
+    if revise:
+        words = Words.of(revise(_as_judged(words)), words.outputs)
     count_untagged(words, faults)
     sentences = list(with_layers(combination, words, faults))
     if combination.extras:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from functools import partial
 from itertools import compress, islice
 from typing import NamedTuple
 
@@ -103,6 +102,7 @@ class Review(Session):
         elif not isinstance(source, Corpus):
             openers = openers_of(source)
             plan = plan_for(list(openers), strategy, Correction(), maps, tagset)
+            plan = replace(plan, warns=False)
             source = of_outputs(list(openers), *fit_outputs(openers, plan, gold, sentences))
         self._corpus, self._checks, self._seed = source, checks, seed
         self._spool = Spool[object]()
@@ -248,8 +248,4 @@ class Review(Session):
     def sentences(self) -> Iterator[Sentence]:
         """The whole corpus, decided anew. It equals what `combine` gives with these answers."""
         self._catch_up()
-        reviser, first = self._state().learner.reviser(), 0
-        for batch in self._spool:
-            revised = self._corpus.finish(batch, partial(reviser.revise_from, first))
-            first += len(revised)
-            yield from revised
+        return self._corpus.revised(self._state().learner.reviser(), self._spool)

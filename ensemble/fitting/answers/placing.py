@@ -189,7 +189,8 @@ def _lay_out(
         surface = written[left:right].rstrip()
         if not surface or (len(group) == 1 and _letters(surface) != _letters(group[0])):
             return ((start, end, forms),)
-        own = (surface,) if len(group) == 1 else tuple(group)
+        # A lone word is spelt as the text spells it, but for a line break that fell inside it.
+        own = (surface,) if len(group) == 1 and group != ["".join(surface.split())] else (*group,)
         laid.append((start + left, start + left + len(surface), own))
     return tuple(laid)
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import NamedTuple
@@ -23,6 +23,8 @@ from ensemble.text import Sentence
 
 #: Only an answer has the confidence 1.
 _SUREST = 0.9999
+
+Revise = Callable[[Judged], list[Sentence]]
 
 
 class Decision(NamedTuple):
