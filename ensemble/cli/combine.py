@@ -163,7 +163,7 @@ class _Work:
 
         first, batch = item
         faults: Counter[str] = Counter()
-        revise = self.reviser and partial(self.reviser.revise_from, first - 1)
+        revise = partial(self.reviser.revise_from, first - 1) if self.reviser else None
         sentences = decide(self.combination, batch, self.explain, faults, revise)
         if self.rendering.tags == "chunk":
             from ensemble.chunking import repair_iob

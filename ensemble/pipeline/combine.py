@@ -115,7 +115,7 @@ def _stream(
     faults: Faults = Counter()
     first = 0
     for batch in batches:
-        revise = reviser and partial(reviser.revise_from, first)
+        revise = partial(reviser.revise_from, first) if reviser else None
         sentences = decide(combination, batch, explain, faults, revise)
         first += len(sentences)
         yield from sentences

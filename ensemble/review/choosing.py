@@ -106,8 +106,8 @@ def most_telling(
             np.bincount(lattice.slot_of_split, spread * (splits @ each))[lattice.slot_of[short]]
             for each in (split_stakes / split_precision**2, 1 / split_precision)
         )
-        split_gain = split_gain * 4 * there * (1 - there) / (1 + split_variance)
-        worth = mended + _TAG_LESSON * gain + _SPLIT_LESSON * split_gain
+        settles = 4 * there * (1 - there) / (1 + split_variance)
+        worth = mended + _TAG_LESSON * gain + _SPLIT_LESSON * split_gain * settles
         at = int(np.where(free, worth, NONE).argmax())
         yield int(short[at])
         cells = slice(*own.indptr[at : at + 2])

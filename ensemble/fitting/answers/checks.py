@@ -19,6 +19,8 @@ _SPREADS = np.array([0.4, 0.4, 0.5, 0.8])
 _COMMON_SPREAD = 0.5
 #: Members that often dissent also share more mistakes. This much of it is taken off all words.
 _SHARED_MISTAKES = 0.05
+#: The weight of a wide upper tail in the prior of the common shift.
+_SURPRISE = 0.1
 _DRAWS = 2000
 _GRID = np.linspace(-7, 7, 57)
 
@@ -59,10 +61,12 @@ class Reliability:
             )
         # Rare errors skew the posterior, so its normal approximation only proposes the draws.
         noise = np.random.default_rng(0).standard_normal((_DRAWS, len(mode)))
-        draws = mode + 1.1 * noise @ np.linalg.cholesky(np.linalg.inv(curvature)).T
+        draws = mode + 1.3 * noise @ np.linalg.cholesky(np.linalg.inv(curvature)).T
         scores = expected + draws @ basis.T
         fits = (scores * right - np.logaddexp(0, scores)).sum(axis=1)
         fits += ((noise**2).sum(axis=1) - (draws**2).sum(axis=1)) / 2
+        # One member may be far better than a few answers let the ranker believe.
+        fits += np.log1p(_SURPRISE * np.expm1(0.42 * draws[:, 0].clip(0, 8) ** 2))
         weights = np.exp(fits - fits.max())
         expected, basis = _basis(_GRID, dissent)
         return cls(expit(expected + draws @ basis.T), weights / weights.sum(), discount)
