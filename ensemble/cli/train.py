@@ -60,6 +60,12 @@ def command(
         float,
         typer.Option(min=0.001, max=1, help="What an agreed segment counts beside one of gold."),
     ] = 0.3,
+    answers: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE", help="Answers from `ensemble review`, about the gold or another text."
+        ),
+    ] = None,
     strategy: Annotated[
         str | None, typer.Option(metavar="NAME", help="Instead of the configuration's strategy.")
     ] = None,
@@ -93,6 +99,10 @@ def command(
     for path in unlabelled or ():
         path.stat()
     sentences = common.read_gold(gold, reading)
+    if answers:
+        from ensemble.fitting.answers.training import taught
+
+        sentences = taught(sentences, answers)
     sentences += [each.weighted(agreed_weight) for each in common.read_gold(agreed or (), reading)]
     try:
         model = train(
