@@ -7,6 +7,7 @@ from itertools import islice
 
 from ensemble.formats import compounds, misc
 from ensemble.formats.class_names import class_names, named_classes
+from ensemble.formats.column_content import filled
 from ensemble.formats.column_names import TAG_ROLES, role_of
 from ensemble.formats.column_roles import (
     COMMENT,
@@ -92,6 +93,13 @@ def read(lines: Lines, options: Options) -> Iterator[Sentence]:
     items = _items(lines, plan)
     if not (plan.is_ours or options.columns):
         report_roles(lines, plan.roles, options.tags, plan.header, "column")
+    unused = [
+        repr(plan.header[at][:30]) if plan.header else str(at + 1)
+        for at, cells in enumerate(plan.sample)
+        if at not in plan.roles.values() and filled(cells) and (not plan.header or plan.header[at])
+    ]
+    if unused and options.expect == "text":  # The user may expect to get the table back.
+        lines.notes.info(f"the output will not have its column(s) {', '.join(unused[:10])}")
     if plan.sample and (chosen := tag_roles(plan.roles, options.tags)):
         items = _with_named_tags(items, lines, plan, plan.roles[chosen[0]], options)
     yield from RowReader(lines, plan.roles, options.tags, True, plan.is_ours).read(items)

@@ -390,10 +390,11 @@ def test_fields_and_columns_can_be_named(parse):
         ("word/lemma/TAG", "part 1, and the tags from part 3"),
         ("title", "skipped the lines above the table: 'Checked in May'"),
         ("QCRI", "rows of EOS"),
+        ("entities beside", "will not have its column(s) 'Tag'"),
     ],
 )
 def test_what_was_inferred_is_noted_once(parse, notes, kind, note):
-    parse(WRITERS[kind](CORPUS))
+    parse(WRITERS[kind](CORPUS), expect="text")
     assert notes.text.count(note) == 1
 
 
