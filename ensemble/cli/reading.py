@@ -95,7 +95,7 @@ class Reading:
         self._notes: set[str] = set()
         try:
             for option, values in given.items():
-                for value in [values] if isinstance(values, str) else values or ():
+                for value in values or ():
                     self._add(option, value)
         except ConfigError as error:
             raise typer.BadParameter(str(error)) from None
@@ -109,10 +109,6 @@ class Reading:
     def tags(self) -> str:
         """The column of tags that is written, and read where no other is named."""
         return self._for_all.get("tags", "upos")
-
-    @property
-    def encoding(self) -> str | None:
-        return self._for_all.get("encoding")
 
     def by_content(self) -> "Reading":
         """For files beside the main input, which --from and --columns describe only by name."""

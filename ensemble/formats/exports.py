@@ -2,12 +2,14 @@
 
 import json
 import logging
+import re
 import tempfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
 from typing import Any, TextIO
 
 from ensemble.errors import UnavailableError
+from ensemble.formats.conllu_rows import MISC, parse_rows
 from ensemble.formats.json_values import json_line
 from ensemble.formats.tag_shapes import UNIVERSAL_TAGS
 from ensemble.text import Sentence
@@ -16,6 +18,10 @@ logger = logging.getLogger(__name__)
 
 #: The class number that PyTorch's loss passes over.
 MASKED = -100
+#: In MISC, it marks a word whose features are unknown, since `_` in FEATS says that it has none.
+MASKED_FEATURES = "Masked=Feats"
+
+_FEATURES = re.compile(r"(?:[^=|]+=[^=|]+(?:\||\Z))*")
 
 
 def _with_some_tag(sentences: Iterable[Sentence]) -> Iterator[Sentence]:
@@ -62,10 +68,24 @@ def doc_bin(sentences: Iterable[Sentence]) -> bytes:
     from spacy.tokens import Doc, DocBin
     from spacy.vocab import Vocab
 
-    vocabulary, documents = Vocab(), DocBin()
+    vocabulary, with_features = Vocab(), DocBin()
+    # If no word turns out to have features, their masks need not hide the tags.
+    without_features = DocBin()
     for sentence in _with_some_tag(sentences):
-        documents.add(Doc(vocabulary, **_annotation(sentence)))
-    return bytes(documents.to_bytes())
+        document = Doc(vocabulary, **_annotation(sentence))
+        features = sentence.layer("features") or [None] * len(document)
+        if any(features):
+            without_features = None
+        elif without_features is not None:
+            without_features.add(document)
+        # The morphologizer learns a tag and its features as one class, so it needs both or neither.
+        for word, value, masked in zip(document, features, _masked_features(sentence), strict=True):
+            if masked:
+                word.pos_ = ""
+            elif word.tag_ and value and _FEATURES.fullmatch(value):
+                word.set_morph(value)
+        with_features.add(document)
+    return bytes((with_features if without_features is None else without_features).to_bytes())
 
 
 def _annotation(sentence: Sentence) -> dict[str, Any]:
@@ -79,14 +99,6 @@ def _annotation(sentence: Sentence) -> dict[str, Any]:
     }
     if lemmas := sentence.layer("lemma"):
         fields["lemmas"] = [lemma or "" for lemma in lemmas]
-    if features := sentence.layer("features"):
-        # The morphologizer would learn features without a tag as a class of their own.
-        fields["morphs"] = [
-            (value or "")
-            if tag and all("=" in item for item in (value or "=").split("|"))
-            else None
-            for value, tag in zip(features, tags, strict=True)
-        ]
     heads, relations = sentence.layer("head"), sentence.layer("relation")
     if (
         heads
@@ -101,6 +113,13 @@ def _annotation(sentence: Sentence) -> dict[str, Any]:
     else:
         fields["sent_starts"] = [at == 0 for at in range(len(tags))]
     return fields
+
+
+def _masked_features(sentence: Sentence) -> list[bool]:
+    cells: Sequence[str | None] = sentence.misc or [None] * len(sentence.forms)
+    if sentence.rows and not sentence.misc and MASKED_FEATURES in "".join(sentence.rows):
+        cells = parse_rows(sentence.rows).column(MISC)
+    return [MASKED_FEATURES in (cell or "") for cell in cells]
 
 
 def _spaces(sentence: Sentence) -> list[bool]:

@@ -102,6 +102,8 @@ def parse(record: dict[str, Any], wanted: str) -> Sentence:
         lemmas=column("lemma"),
         heads=heads,
         relations=column("relation"),
+        misc=column("misc"),
+        token_misc=column("token_misc"),
     )
 
 
@@ -113,6 +115,8 @@ def render(sentence: Sentence) -> str:
     for name, column in (
         ("own_tag", sentence.own_tags),
         *((name, sentence.layer(name)) for name in LAYERS if name not in ("tag", "xpos")),
+        ("misc", sentence.misc),
+        ("token_misc", sentence.token_misc),
         ("confidence", map(float, sentence.confidences or ())),
         (
             "votes",

@@ -109,13 +109,17 @@ def output_format(target: Target, format: str | None = None) -> str:
         format = next(by_suffix, "conllu")
     if format not in FORMATS:
         raise ConfigError(f"cannot write the format {format!r}; choose from {', '.join(FORMATS)}")
-    if format in EXPORTS and name == "-":
+    if format in EXPORTS and (name == "-" or _is_device(cast(str, target))):
         raise ConfigError(f"the format {format} is written whole, to a file: name one with -o")
     if format == "spacy":
         if unpacked != name:
             raise ConfigError("a .spacy file is packed already; leave out the .gz or .xz")
         exports.require_spacy()
     return format
+
+
+def _is_device(path: str) -> bool:
+    return os.path.exists(path) and not os.path.isfile(path) and not os.path.isdir(path)
 
 
 def _check(tags: str, separator: str) -> None:

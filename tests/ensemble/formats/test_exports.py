@@ -37,6 +37,7 @@ def test_spacy_trains_on_the_export(agreed):
     for _ in range(15):
         nlp.update(examples, sgd=optimiser)
     assert set(pipes[0].labels) == set(TAGS)
+    assert set(pipes[1].labels) == {f"POS={tag}" for tag in TAGS}
     doc = nlp(" ".join(WORDS))
     assert [word.tag_ for word in doc] == [word.pos_ for word in doc] == TAGS
     with pytest.raises(InputError, match="spaCy DocBin"):
@@ -88,6 +89,22 @@ def test_spacy_gets_each_segment_as_a_token_with_its_layers(tmp_path):
         ("VBD", "", "Person=3", 1),
         ("", "", "", 1),
     ]
+
+
+@pytest.mark.parametrize("through", ["conllu", "jsonl"])
+def test_the_morphologizer_passes_over_masked_features(tmp_path, parse, through):
+    spacy = pytest.importorskip("spacy")
+    sentence = Sentence.from_segments(["Dogs", "bark"], ["NOUN", "VERB"])
+    sentence = sentence.changed(features=("Number=Plur", None), misc=(None, "Masked=Feats"))
+    write(parse(render(sentence, through)), tmp_path / "a.spacy")
+    (doc,) = spacy.tokens.DocBin().from_disk(tmp_path / "a.spacy").get_docs(spacy.vocab.Vocab())
+    assert [(word.tag_, word.pos_, word.has_morph()) for word in doc] == [
+        ("NOUN", "NOUN", True),
+        ("VERB", "", False),
+    ]
+    write(parse(render(sentence.with_layers(features=None), through)), tmp_path / "a.spacy")
+    (doc,) = spacy.tokens.DocBin().from_disk(tmp_path / "a.spacy").get_docs(spacy.vocab.Vocab())
+    assert [word.pos_ for word in doc] == ["NOUN", "VERB"]
 
 
 def test_records_of_any_tagset_are_read_back(tmp_path):
