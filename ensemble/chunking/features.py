@@ -29,7 +29,8 @@ class Features(NamedTuple):
 def chunk_features(batch: Batch, spelling: Spelling) -> Features:
     layout = Layout(batch.lengths)
     # Row 0 stands for the edge of a sentence.
-    spelt, rows = ["", *plain_words(batch.forms.values, spelling)], batch.forms.ids + 1
+    forms, rows = batch.forms.compact()
+    spelt, rows = ["", *plain_words(forms, spelling)], rows + 1
     letters = Letters([f"\2{word.lower()}\3" for word in spelt])
     identity, start = letters.whole(), letters.part(0, np.minimum(letters.lengths, 3))
     shapes = string_keys(list(map(shape, spelt)))

@@ -61,10 +61,10 @@ class Ballots:
     def output_batches(self) -> list[Batch]:
         return list(map(Batch.of, self.outputs.values()))
 
-    @property
+    @cached_property
     def distinct_forms(self) -> Column:
         """The forms, each once, and each row's place among them."""
-        return self.batch.forms
+        return self.batch.forms.compact()
 
     def tally(self, weights: Floats | None = None) -> Floats:
         """For each segment and label, the votes or their weights."""

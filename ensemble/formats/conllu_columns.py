@@ -2,14 +2,15 @@
 
 from collections.abc import Iterable, Sequence
 from functools import cache
-from typing import TypeGuard
+from typing import NamedTuple, TypeGuard
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ensemble.core import kernels, native
 from ensemble.formats import misc
 from ensemble.formats.conllu_writer import NO_TAGS, comment_lines, form_cell, middle_cells
-from ensemble.text.batch import Batch, Column, Index, objects
+from ensemble.text.batch import Batch, Column, Index, SharedValues, distinct, lengths_of, runs
 
 _STEPS = 10_000
 
@@ -29,19 +30,47 @@ def can_render(batch: object) -> TypeGuard[Batch]:
     )
 
 
-class _Pieces:
-    """The output as numbers of distinct pieces of text, which are joined once."""
+class _Texts(NamedTuple):
+    """Pieces of the output. Piece n is `data[bounds[n]:bounds[n + 1]]`."""
 
-    def __init__(self, count: int) -> None:
-        self._numbers = np.empty(count, np.intp)
-        self._tables: list[NDArray[np.object_]] = []
+    data: NDArray[np.uint8]
+    bounds: Index
 
-    def put(self, places: Index, table: NDArray[np.object_], ids: Index) -> None:
-        self._numbers[places] = ids + sum(map(len, self._tables))
-        self._tables.append(table)
+    @classmethod
+    def of(cls, texts: Iterable[str]) -> "_Texts":
+        pieces = [text.encode("utf-8", "backslashreplace") for text in texts]
+        bounds = np.append(0, np.cumsum(lengths_of(pieces)))
+        return cls(np.frombuffer(b"".join(pieces), np.uint8), bounds)
 
-    def joined(self) -> bytes:
-        return b"".join(np.concatenate(self._tables).take(self._numbers).tolist())
+    def extended(self, more: "_Texts") -> "_Texts":
+        bounds = np.append(self.bounds, more.bounds[1:] + len(self.data))
+        return _Texts(np.append(self.data, more.data), bounds)
+
+
+class _Cells(NamedTuple):
+    """A piece for each of some words."""
+
+    words: Index | slice
+    texts: _Texts
+    ids: Index
+
+
+def _joined(columns: Sequence[_Cells], count: int) -> bytes:
+    """Each of so many words' pieces in turn, and an empty line."""
+    sizes = [texts.bounds[1:].take(ids) - texts.bounds.take(ids) for _, texts, ids in columns]
+    widths = np.zeros(count, np.intp)
+    for cells, own in zip(columns, sizes, strict=True):
+        widths[cells.words] += own
+    places = np.cumsum(widths) - widths
+    output = np.full(widths.sum() + 1, ord("\n"), np.uint8)
+    for (words, (data, bounds), ids), own in zip(columns, sizes, strict=True):
+        if native.is_ready(int(own.sum())):
+            starts = np.ascontiguousarray(places[words])
+            native.run(kernels.copy_pieces, data, bounds, ids, len(ids), starts, output)
+        else:
+            output[runs(places[words], own)] = data.take(runs(bounds.take(ids), own))
+        places[words] += own
+    return output.tobytes()
 
 
 def render(batch: Batch, tags: str, first: int) -> bytes:
@@ -59,59 +88,56 @@ def render(batch: Batch, tags: str, first: int) -> bytes:
     split = np.flatnonzero(sizes > 1)
     ranges = firsts[split]
 
-    # A word has four pieces. Before it may come three of its token, and one of its sentence.
-    widths = np.full(batch.size, 4)
-    widths[ranges] += 3
-    widths[openers] += 1
-    stops = np.cumsum(widths)
-    pieces, at = _Pieces(stops[-1]), stops - 4
     headers = [comment_lines(batch.sources[each], first + each) for each in written.tolist()]
     headers[1:] = [f"\n{header}" for header in headers[1:]]
-    pieces.put((stops - widths)[openers], _encoded(headers), np.arange(len(headers)))
-
     longest = int(sizes.max()) + 1
     spans, ids = np.unique(numbers[ranges] * longest + sizes[split], return_inverse=True)
     pairs = (divmod(span, longest) for span in spans.tolist())
-    pieces.put(at[ranges] - 3, _encoded(f"{n + 1}-{n + size}\t" for n, size in pairs), ids)
-    whole = Column(surfaces.values, surfaces.ids[split]).compact()
-    pieces.put(at[ranges] - 2, _form_cells(whole.values), whole.ids)
-    endings = _encoded(f"{NO_TAGS}{cell}\n" for cell in ("_", misc.NO_SPACE))
-    pieces.put(at[ranges] - 1, endings, joined[split].astype(np.intp))
-
-    pieces.put(at, _word_numbers(int(lengths.max()).bit_length()), numbers)
-    pieces.put(at + 1, _form_cells(batch.forms.values), batch.forms.ids)
-    pieces.put(at + 2, *_middles(batch, tags))
+    endings = _Texts.of(f"{NO_TAGS}{cell}\n" for cell in ("_", misc.NO_SPACE))
     steps = 2 * np.floor(batch.confidences * _STEPS + 0.5).astype(np.intp)
     steps[firsts[joined & (sizes == 1)]] += 1
-    pieces.put(at + 3, _confidence_cells(), steps)
-    return pieces.joined() + b"\n"
+    every = slice(None)
+    # Before a word may come its sentence's comments, and the row of its multiword token.
+    columns = [
+        _Cells(openers, _Texts.of(headers), np.arange(len(headers))),
+        _Cells(ranges, _Texts.of(f"{n + 1}-{n + size}\t" for n, size in pairs), ids),
+        _Cells(ranges, _form_cells(surfaces.values), surfaces.ids[split]),
+        _Cells(ranges, endings, joined[split].astype(np.intp)),
+        _Cells(every, _word_numbers(int(lengths.max()).bit_length()), numbers),
+        _Cells(
+            every, _form_cells(batch.forms.values), np.ascontiguousarray(batch.forms.ids, np.intp)
+        ),
+        _Cells(every, *_middles(batch, tags)),
+        _Cells(every, _confidence_cells(), steps),
+    ]
+    return _joined(columns, batch.size)
 
 
-def _encoded(texts: Iterable[str]) -> NDArray[np.object_]:
-    return objects([text.encode("utf-8", "backslashreplace") for text in texts])
-
-
-def _form_cells(forms: Sequence[str]) -> NDArray[np.object_]:
-    letters = "".join(forms)
-    if " " in letters or not (letters.isprintable() and all(forms)):
-        forms = list(map(form_cell, forms))
-    return objects("\n".join(forms).encode("utf-8", "backslashreplace").split(b"\n"))
+def _form_cells(forms: Sequence[str]) -> _Texts:
+    """Values that batches share are encoded once."""
+    kept = forms.derived if isinstance(forms, SharedValues) else {}
+    known: _Texts = kept.get("conllu") or _Texts.of(())
+    new = forms[len(known.bounds) - 1 :]
+    letters = "".join(new)
+    if " " in letters or not (letters.isprintable() and all(new)):
+        new = list(map(form_cell, new))
+    kept["conllu"] = known = known.extended(_Texts.of(new))
+    return known
 
 
 @cache
-def _word_numbers(bits: int) -> NDArray[np.object_]:
-    return objects([b"%d\t" % number for number in range(1, 1 << bits)])
+def _word_numbers(bits: int) -> _Texts:
+    return _Texts.of(f"{number}\t" for number in range(1, 1 << bits))
 
 
 @cache
-def _confidence_cells() -> NDArray[np.object_]:
+def _confidence_cells() -> _Texts:
     """For each step, the end of a row: before a space, and before none."""
-    endings = (b"\n", f"|{misc.NO_SPACE}\n".encode())
-    cells = (b"Confidence=%d.%04d" % divmod(step, _STEPS) for step in range(_STEPS + 1))
-    return objects([cell + ending for cell in cells for ending in endings])
+    cells = (f"Confidence={step / _STEPS:.4f}" for step in range(_STEPS + 1))
+    return _Texts.of(cell + end for cell in cells for end in ("\n", f"|{misc.NO_SPACE}\n"))
 
 
-def _middles(batch: Batch, tags: str) -> tuple[NDArray[np.object_], Index]:
+def _middles(batch: Batch, tags: str) -> tuple[_Texts, Index]:
     """All that stands between each word's form and its confidence."""
     names = {"upos": ("tag", "xpos", "chunk"), "xpos": ("xpos", "tag", "chunk")}
     blank = Column([None], np.zeros(batch.size, np.intp))
@@ -119,13 +145,12 @@ def _middles(batch: Batch, tags: str) -> tuple[NDArray[np.object_], Index]:
     shape = [len(column.values) for column in columns]
     cells = np.ravel_multi_index([column.ids for column in columns], shape)
     if np.prod(shape) <= len(cells):
-        present = np.bincount(cells) > 0
-        distinct, ids = np.flatnonzero(present), (np.cumsum(present) - 1).take(cells)
+        used, ids = distinct(cells, int(np.prod(shape)))
     else:
-        distinct, ids = np.unique(cells, return_inverse=True)
+        used, ids = np.unique(cells, return_inverse=True)
     upos, xpos, chunks = (
         Column(column.values, own).decoded()
-        for column, own in zip(columns, np.unravel_index(distinct, shape), strict=True)
+        for column, own in zip(columns, np.unravel_index(used, shape), strict=True)
     )
     attributes = (cell and f"{cell}|" for cell in misc.attributes("Chunk", chunks))
-    return _encoded(map(str.__add__, map(middle_cells, upos, xpos), attributes)), ids
+    return _Texts.of(map(str.__add__, map(middle_cells, upos, xpos), attributes)), ids

@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ensemble.core.atomic import replacing
-from ensemble.members.cache import default_folder
+from ensemble.core.folders import cache_folder
 
 _log = logging.getLogger(__name__)
 
@@ -29,7 +29,7 @@ _DAMAGED = (OSError, ValueError, EOFError, zipfile.BadZipFile, zlib.error)
 def stored(key: list[Any], make: Callable[[], Arrays]) -> Arrays:
     """The arrays kept under a key, or else new ones. A cache that fails only costs time."""
     name = hashlib.sha256(json.dumps([_REVISION, key]).encode()).hexdigest()[:32]
-    path = default_folder() / "knowledge" / f"{name}.npz"
+    path = cache_folder() / "knowledge" / f"{name}.npz"
     with _turn(path.with_suffix(".lock")):
         with suppress(*_DAMAGED), path.open("rb") as kept, np.load(kept) as archive:
             return dict(archive)

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ensemble.core import kernels, native
 from ensemble.text.batch import Index as Index, lengths_of as lengths_of, runs as runs
 
 Keys = NDArray[np.uint64]
@@ -16,20 +17,30 @@ Integers = NDArray[np.int32]
 
 # Saved models depend on these constants.
 _BASE = 0x9E3779B97F4A7C15
-_MIXER = np.uint64(0xD6E8FEB86659FD93)
+_INVERSE = pow(_BASE, -1, 1 << 64)
 _HALF = np.uint64(32)
+#: For fewer keys than this, a call of machine code costs more than it saves.
+_FEW = 2000
+_KEPT_POWERS = 1 << 18
 
 
 def _mix(values: Keys) -> Keys:
     mixed = values >> _HALF
     mixed ^= values
-    mixed *= _MIXER
+    mixed *= kernels.MIXER
     mixed |= np.uint64(1)
     return mixed
 
 
 def _powers(base: int, count: int) -> Keys:
+    if count <= _KEPT_POWERS:
+        return _first_powers(base)[:count]
     return np.cumprod(np.full(count, base, np.uint64), dtype=np.uint64)
+
+
+@cache
+def _first_powers(base: int) -> Keys:
+    return np.cumprod(np.full(_KEPT_POWERS, base, np.uint64), dtype=np.uint64)
 
 
 def code_points(text: str) -> NDArray[np.uint32]:
@@ -45,7 +56,7 @@ class Letters:
         codes = code_points("".join(words)) + np.uint64(1)
         self._sums = np.zeros(len(codes) + 1, np.uint64)
         np.cumsum(codes * _powers(_BASE, len(codes)), out=self._sums[1:])
-        self._inverses = _powers(pow(_BASE, -1, 1 << 64), len(codes) + 1)
+        self._inverses = _powers(_INVERSE, len(codes) + 1)
 
     def part(self, start: Index | int, stop: Index | int) -> Keys:
         """The key of `word[start:stop]` for each word; absent where that is not inside it."""
@@ -133,6 +144,8 @@ def name_key(name: str) -> np.uint64:
 
 def feature(name: str, first: Keys, *others: Keys) -> Keys:
     """The named conjunction of keys, which broadcast. It is absent where any of them is."""
+    if first.size > _FEW and native.is_ready(first.size):
+        return _compiled_feature(name, first, *others)
     keys = _mix(first ^ name_key(name))
     for part in others:
         keys = _mix(keys + part)
@@ -140,6 +153,16 @@ def feature(name: str, first: Keys, *others: Keys) -> Keys:
         if not part.all():
             keys *= part != 0
     return keys
+
+
+def _compiled_feature(name: str, *parts: Keys) -> Keys:
+    shape = np.broadcast_shapes(*(part.shape for part in parts))
+    first, *others = (np.ascontiguousarray(np.broadcast_to(part, shape).T) for part in parts)
+    keys = np.empty_like(first)
+    native.run(kernels.name_keys, first, keys.size, np.array([name_key(name)]), keys)
+    for part in others:
+        native.run(kernels.conjoin_keys, part, keys.size, keys)
+    return keys.T
 
 
 class Layout:

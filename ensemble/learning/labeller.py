@@ -1,12 +1,14 @@
 """A linear model that labels sequences of anything: words, characters or chunks."""
 
 from collections.abc import Iterable, Sequence
-from typing import Literal, NamedTuple, Self
+from typing import Any, Literal, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ensemble.core import kernels, native
 from ensemble.core.component import Component
+from ensemble.errors import ModelError
 from ensemble.learning import decoding
 from ensemble.learning.keys import Index, Integers, Keys, Layout, feature, number_keys
 from ensemble.learning.scores import FORBIDDEN, exact_softmax
@@ -129,6 +131,8 @@ class Labeller(Component):
             scores[layout.after == 0] += barriers[:-1, -1]
         if self.direction == "whole-sequence":
             columns, scores = decoding.viterbi(scores, transitions, layout)
+        elif self.beam == 1 and (table := self.weights_.kernel_arguments(scores.size)):
+            columns, scores = self._compiled_greedy(scores, transitions, layout, anchors, table)
         else:
             scorer, depth = self._scorer(scores, transitions, anchors), max(self.history, 1)
             if self.beam > 1:
@@ -166,12 +170,41 @@ class Labeller(Component):
             keys.append(feature("anchor", anchors, past[0][:, None]))
         return [Block(np.column_stack(keys))]
 
+    def _history_weights(self) -> tuple[list[Integers], Index]:
+        """What each label says from two or more back, and the row of each pair of the last two."""
+        weights, known = self.weights_, self._label_keys()
+        earlier = [weights.get(feature(f"label {n}", known)) for n in range(2, self.history + 1)]
+        return earlier, weights.index.find(feature("labels", known[:, None], known))
+
+    def _compiled_greedy(
+        self,
+        scores: Integers,
+        transitions: Integers,
+        layout: Layout,
+        anchors: Keys | None,
+        table: tuple[Any, ...],
+    ) -> tuple[Index, Integers]:
+        earlier, pairs = self._history_weights()
+        count, width = layout.size, len(self.labels_)
+        if scores.shape != (count, width) or transitions.shape != (width + 1, width):
+            raise ModelError("a labeller's labels and weights differ in number")
+        if anchors is None or not self.history:
+            anchors = np.zeros((count, 0), np.uint64)
+        named = np.ascontiguousarray(feature("anchor", anchors.reshape(count, anchors.shape[1])))
+        scores, columns = np.array(scores, np.int32, order="C"), np.empty(count, np.intp)
+        native.run(
+            kernels.decode_greedily,
+            *(scores, count, width, layout.before, np.array([transitions, *earlier])),
+            *(1 + len(earlier), np.ascontiguousarray(pairs), named, named.shape[1]),
+            *(self._label_keys(), *table, columns),
+        )
+        return columns, scores
+
     def _scorer(
         self, scores: Integers, transitions: Integers, anchors: Keys | None
     ) -> decoding.Scorer:
         weights, known = self.weights_, self._label_keys()
-        earlier = [weights.get(feature(f"label {n}", known)) for n in range(2, self.history + 1)]
-        pairs = weights.index.find(feature("labels", known[:, None], known))
+        earlier, pairs = self._history_weights()
 
         def score(positions: Index, past: Index) -> Integers:
             total = scores.take(positions, axis=0)

@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from ensemble.core import kernels, native
 from ensemble.learning.keys import Integers
 
 #: The score of a factor of e in probability.
@@ -21,6 +22,11 @@ def odds(shortfalls: Integers) -> Integers:
 
 def exact_softmax(scores: Integers) -> NDArray[np.float32]:
     """Probabilities along the last axis."""
+    if scores.dtype == np.int32 and scores.size and native.is_ready(scores.size):
+        found, width = np.empty(scores.shape, np.float32), scores.shape[-1]
+        rows = (np.ascontiguousarray(scores), scores.size // width, width)
+        native.run(kernels.softmax, *rows, _EXPONENTIALS, len(_EXPONENTIALS) - 1, found)
+        return found
     shares = odds(scores.max(axis=-1, keepdims=True) - scores)
     totals = shares.sum(axis=-1, keepdims=True, dtype=np.int64)
     probabilities = shares.astype(np.float32)

@@ -1,11 +1,13 @@
 """A map from feature keys to rows of whole numbers: weights, or counts."""
 
 from collections.abc import Mapping
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ensemble.core import kernels, native
 from ensemble.core.component import Component
 from ensemble.errors import ModelError
 from ensemble.learning.keys import Index, Integers, Keys
@@ -28,6 +30,19 @@ class KeyIndex:
         self._keys = np.append(sorted_keys, _LAST)
         counts = np.bincount(sorted_keys >> self._shift, minlength=1 << bits)
         self._firsts = (np.cumsum(counts) - counts).astype(np.int32)
+
+    @property
+    def arguments(self) -> tuple[Any, ...]:
+        """What a kernel needs to find keys."""
+        return self._firsts, int(self._shift), self._keys, len(self._keys) - 1
+
+    @cached_property
+    def sieve(self) -> tuple[NDArray[np.uint8], int]:
+        """A bit for each value of a key's leading bits, set if any key has it, and their shift."""
+        shift = max(int(self._shift) - 3, 5)
+        present = np.zeros(1 << (32 - shift), np.bool_)
+        present[self._keys[:-1] >> np.uint32(shift)] = True
+        return np.packbits(present, bitorder="little"), shift
 
     def find(self, keys: Keys) -> Index:
         """The place of each key. Unknown and absent keys get the place after the last."""
@@ -71,6 +86,16 @@ class Table(Component):
         self.index = KeyIndex(np.cumsum(gaps, dtype=np.uint32))
         largest = max(int(self.rows_.max()), -int(self.rows_.min()), 1)
         self._safe_columns = max(1, np.iinfo(np.int16).max // largest)
+        self._is_narrow = largest <= np.iinfo(np.int16).max
+        self._narrow_rows: NDArray[np.int16] | None = None
+
+    def kernel_arguments(self, work: int) -> tuple[Any, ...] | None:
+        """The index and the rows as kernels take them, or None if NumPy is to do this work."""
+        if not (self._is_narrow and native.is_ready(work)):
+            return None
+        if self._narrow_rows is None:
+            self._narrow_rows = np.ascontiguousarray(self.rows_, np.int16)
+        return *self.index.arguments, self._narrow_rows
 
     def get(self, keys: Keys) -> Integers:
         """The row of each key."""
@@ -80,6 +105,13 @@ class Table(Component):
         """For each row of keys, the sum of their rows."""
         rows, find = self.rows_, self.index.find
         totals = np.zeros((len(keys), rows.shape[1]), np.int32)
+        if table := self.kernel_arguments(keys.size):
+            columns, hits = np.ascontiguousarray(keys.T), np.empty(2 * kernels.BLOCK, np.int64)
+            native.run(
+                kernels.sum_rows,
+                *(columns, *columns.shape, *self.index.sieve, *table, rows.shape[1], hits, totals),
+            )
+            return totals
         # Narrow sums are quicker, for as many columns as cannot overflow them.
         for first in range(0, keys.shape[1], self._safe_columns):
             partial = np.zeros(totals.shape, np.promote_types(rows.dtype, np.int16))

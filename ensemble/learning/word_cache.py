@@ -4,12 +4,13 @@ import gc
 import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from itertools import chain
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ensemble.text.batch import Column, Index
+from ensemble.text.batch import Column, Index, SharedValues, distinct, lengths_of, runs
 
 #: Makes arrays with a row for each of some new words.
 Compute = Callable[[Sequence[str]], Sequence[NDArray[Any]]]
@@ -35,7 +36,7 @@ class Vocabulary(dict[str, int]):
     """Numbers words in the order in which they are first asked for."""
 
     def __init__(self) -> None:
-        self.words: list[str] = []
+        self.words = SharedValues()
 
     def __missing__(self, word: str) -> int:
         self[word] = number = len(self.words)
@@ -49,6 +50,43 @@ class Vocabulary(dict[str, int]):
         for word in self.words[size:]:
             del self[word]
         del self.words[size:]
+
+
+def with_room(array: NDArray[Any], size: int, blank: int = 0) -> NDArray[Any]:
+    """The array, or a longer copy if it has fewer than so many items."""
+    if size <= len(array):
+        return array
+    return np.concatenate([array, np.full(max(size - len(array), len(array)), blank, array.dtype)])
+
+
+class PartsCache:
+    """Remembers the parts of numbered things, such as a token's segments, as numbers too."""
+
+    def __init__(self) -> None:
+        self.vocabulary = Vocabulary()
+        self._starts, self._sizes, self._parts = (np.zeros(0, np.int32) for _ in range(3))
+        self._used = 0
+
+    def look_up(
+        self, numbers: Index, split: Callable[[Index], Sequence[Sequence[str]]]
+    ) -> tuple[Column, Index]:
+        """All the parts in order, and how many each thing has, which is never none.
+
+        `split` gets the place in `numbers` of each thing that is new.
+        """
+        limit = int(numbers.max(initial=0)) + 1
+        self._starts, self._sizes = with_room(self._starts, limit), with_room(self._sizes, limit)
+        unknown = np.flatnonzero(self._sizes.take(numbers) == 0)
+        new, firsts = np.unique(numbers.take(unknown), return_index=True)
+        parts = split(unknown.take(firsts))
+        ids, sizes = self.vocabulary.number(chain.from_iterable(parts)), lengths_of(parts)
+        first, self._used = self._used, self._used + len(ids)
+        self._parts = with_room(self._parts, self._used)
+        self._parts[first : self._used] = ids
+        self._starts[new], self._sizes[new] = first + np.cumsum(sizes) - sizes, sizes
+        sizes = self._sizes.take(numbers).astype(np.intp)
+        ids = self._parts.take(runs(self._starts.take(numbers), sizes)).astype(np.intp)
+        return Column(self.vocabulary.words, ids), sizes
 
 
 class Rows:
@@ -75,6 +113,9 @@ class WordCache(threading.local):
         self._vocabulary = Vocabulary()
         self._columns: list[Rows] = []
         self._characters = 0
+        #: The values of the last column, and the row of each or -1, which spares the strings.
+        self._values: Sequence[str] = ()
+        self._rows = np.zeros(0, np.int32)
         # Once glibc has freed a block this large it keeps smaller ones, instead of returning
         # each batch's arrays to the system and faulting them in again. No page is touched.
         np.empty(30 << 20, np.uint8)
@@ -84,12 +125,20 @@ class WordCache(threading.local):
 
     def look_up(self, words: Column, compute: Compute) -> tuple[Index, list[NDArray[Any]]]:
         """The row of each word, and the arrays. Row 0 is that of the empty word."""
-        rows, arrays = self._look_up(words.values, compute)
-        return rows.take(words.ids), arrays
+        self._make_room()
+        values, ids = words
+        if values is not self._values or not isinstance(values, SharedValues):
+            self._values, self._rows = values, np.zeros(0, np.int32)
+        self._rows = with_room(self._rows, len(values), -1)
+        rows = self._rows.take(ids)
+        unknown = np.flatnonzero(rows < 0)
+        new, places = distinct(ids.take(unknown), len(values))
+        self._rows[new] = found = self._add(Column(values, new).decoded(), compute)
+        rows[unknown] = found.take(places)
+        return rows.astype(np.intp), [column.array for column in self._columns]
 
     @without_collection()
-    def _look_up(self, words: Iterable[str], compute: Compute) -> tuple[Index, list[NDArray[Any]]]:
-        self._make_room()
+    def _add(self, words: Sequence[str], compute: Compute) -> Index:
         vocabulary, known = self._vocabulary, len(self._vocabulary)
         try:
             vocabulary[""]
@@ -104,7 +153,7 @@ class WordCache(threading.local):
         except BaseException:
             vocabulary.truncate(known)
             raise
-        return rows, [column.array for column in self._columns]
+        return rows
 
     def _make_room(self) -> None:
         row_bytes = sum(column.array[:1].nbytes for column in self._columns)
@@ -114,4 +163,5 @@ class WordCache(threading.local):
         if len(self._vocabulary) > most:
             # The words met first are mostly the common ones.
             self._vocabulary.truncate(most // 2)
+            self._rows[self._rows >= most // 2] = -1
             self._characters = sum(map(len, self._vocabulary))

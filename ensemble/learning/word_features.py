@@ -104,6 +104,7 @@ def _columns(keys: Sequence[Keys], rows: int) -> Keys:
 
 def pair_features(conjuncts: Keys, layout: Layout) -> Keys:
     """Conjunctions of each word with its neighbours."""
+    conjuncts = np.asfortranarray(conjuncts)
     left, right = layout.shift(conjuncts, -1), layout.shift(conjuncts, 1)
     word, start, end = conjuncts[:, 0], conjuncts[:, 1], conjuncts[:, 2]
     keys = [

@@ -19,7 +19,10 @@ Index = NDArray[np.intp]
 
 
 class Column(NamedTuple):
-    """A value for each row, as `values[ids]`, so that work on a value is done once."""
+    """A value for each row, as `values[ids]`, so that work on a value is done once.
+
+    There may be many values that no row has: see `compact`.
+    """
 
     values: Sequence[Any]
     ids: Index
@@ -33,15 +36,15 @@ class Column(NamedTuple):
 
     def decoded(self) -> list[Any]:
         """The value of each row."""
+        if len(self.ids) < 2 * len(self.values):
+            return list(map(self.values.__getitem__, self.ids.tolist()))
         items: list[Any] = objects(self.values).take(self.ids).tolist()
         return items
 
     def compact(self) -> Column:
         """The same rows, without the values that none has."""
-        used = np.zeros(len(self.values), np.bool_)
-        used[self.ids] = True
-        values = Column(self.values, np.flatnonzero(used)).decoded()
-        return Column(values, (np.cumsum(used) - 1).take(self.ids))
+        used, ids = distinct(self.ids, len(self.values))
+        return Column(Column(self.values, used).decoded(), ids)
 
     def flattened(self) -> tuple[Column, Index]:
         """For a column of sequences: all their items as rows, and how many each row had."""
@@ -51,7 +54,16 @@ class Column(NamedTuple):
 
     def numbered(self, number: Callable[[Any], int]) -> Index:
         """A whole number for each row, worked out once for each value."""
-        return np.fromiter(map(number, self.values), np.intp, len(self.values)).take(self.ids)
+        values, ids = self.compact()
+        return np.fromiter(map(number, values), np.intp, len(values)).take(ids)
+
+
+class SharedValues(list[str]):
+    """The values of a column in many batches. They only grow, so an id keeps its meaning."""
+
+    def __init__(self) -> None:
+        #: What later steps have worked out for the values so far, each under a key of its own.
+        self.derived: dict[str, Any] = {}
 
 
 class Tokens(NamedTuple):
@@ -263,10 +275,9 @@ class Batch(Sequence[Sentence]):
         )
 
     def segmented(
-        self, tokens: Tokens, splits: Column, confidences: NDArray[Any] | None = None
+        self, tokens: Tokens, forms: Column, sizes: Index, confidences: NDArray[Any] | None = None
     ) -> Batch:
-        """The same texts, untagged, with each token's tuple of forms and its confidence."""
-        forms, sizes = splits.flattened()
+        """The same texts, untagged, with these segments. `sizes` and `confidences` are by token."""
         batch = self._unmade()
         batch.segments = Segments.made(tokens, sizes, forms)
         if confidences is not None:
@@ -342,6 +353,15 @@ def _vote_shares(votes: Mapping[str, Column], sizes: Index) -> list[dict[str, An
 
 def _by_name(shares: Mapping[str, list[Any]]) -> list[dict[str, Any]]:
     return [dict(zip(shares, own, strict=True)) for own in zip(*shares.values(), strict=True)]
+
+
+def distinct(ids: Index, limit: int) -> tuple[Index, Index]:
+    """As `np.unique` with the inverse, but without sorting, for numbers from 0 to below a limit."""
+    used = np.zeros(limit, np.bool_)
+    used[ids] = True
+    found, ranks = np.flatnonzero(used), np.empty(limit, np.intp)
+    ranks[found] = np.arange(len(found))
+    return found, ranks.take(ids)
 
 
 def objects(items: Sequence[Any]) -> NDArray[np.object_]:

@@ -53,7 +53,7 @@ class CuttingTagger(Tagger, SpellingAware):
         """Untagged sentences: the raw ones split into these pieces, and the others as given."""
         restored = self.normaliser_.restored(pieces) if self.normaliser_ else pieces
         segments = map(self._spell, tokens.surfaces.decoded(), chain.from_iterable(restored))
-        return list(with_segments(Batch.of(sentences), tokens, Column.of(segments)))
+        return list(with_segments(Batch.of(sentences), tokens, *Column.of(segments).flattened()))
 
     def _spell(self, surface: str, forms: Forms) -> Forms:
         if len(forms) == 1:

@@ -29,7 +29,8 @@ class Words(NamedTuple):
 
 def words_of(sentences: Sequence[Sentence], spelling: Spelling) -> Words:
     batch = Batch.of(sentences)
-    return Words(plain_words(batch.forms.values, spelling), batch.forms.ids, Layout(batch.lengths))
+    forms, rows = batch.forms.compact()
+    return Words(plain_words(forms, spelling), rows, Layout(batch.lengths))
 
 
 def with_scores(

@@ -1,5 +1,6 @@
 """Tokenises as a corpus does: which marks, numbers and abbreviations it keeps together."""
 
+import threading
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cache, lru_cache
@@ -9,8 +10,10 @@ import numpy as np
 import regex
 from numpy.typing import NDArray
 
-from ensemble.learning.keys import code_points, lengths_of
+from ensemble.core import kernels, native
+from ensemble.learning.keys import Index, code_points, lengths_of
 from ensemble.learning.weights import Floats
+from ensemble.learning.word_cache import PartsCache, with_room
 from ensemble.text import Sentence
 from ensemble.text.batch import Batch, Column, Tokens
 from ensemble.text.spelling import plain
@@ -21,16 +24,19 @@ _LAST_SPACE = 0x3000
 _SPACE, _LETTER, _OTHER = range(3)
 _AROUND_WORD = regex.compile(r"(\p{P}*)(\p{Lo}[\p{Lo}\p{Lm}\p{Mn}]*)(\p{P}*)")
 _ANY_WORD = "\U00010000"
-_LONGEST_REMEMBERED = 64
+#: When more chunks or letters than this are remembered, all are forgotten.
+_MOST_CHUNKS, _MOST_LETTERS = 200_000, 4_000_000
+#: Without machine code, a letter takes as long as so many items of an array.
+_PYTHON_COST = 50
 #: A rule must be right this many times more than the rules before it.
 _LEAST_GAIN = 2
 
 
 def with_segments(
-    batch: Batch, tokens: Tokens, splits: Column, chances: Floats | None = None
+    batch: Batch, tokens: Tokens, forms: Column, sizes: Index, chances: Floats | None = None
 ) -> Batch:
     """An untagged batch: raw sentences with each token's segments, and the others as given."""
-    segmented = batch.segmented(tokens, splits, chances)
+    segmented = batch.segmented(tokens, forms, sizes, chances)
     if not batch.size:
         return segmented
     pairs = zip(batch, segmented, strict=True)
@@ -91,30 +97,80 @@ def _decide(rules: Mapping[str, bool], contexts: Sequence[str], splits: bool) ->
     return splits
 
 
-class Conventions:
-    """A tokeniser that follows the rules of `learn_conventions`."""
+class _Chunks:
+    """Numbers the stretches between white space, and remembers their tokens."""
+
+    def __init__(self) -> None:
+        self.tokens = PartsCache()
+        self._lengths: Index = np.zeros(0, np.intp)
+        self._count = 0
+        self._slots = np.zeros(0, np.int32)
+        self._letters, self._bounds = np.zeros(0, np.uint32), np.zeros(1, np.int64)
+
+    @property
+    def is_full(self) -> bool:
+        return self._count > _MOST_CHUNKS or self._bounds[self._count] > _MOST_LETTERS
+
+    def token_lengths(self) -> Index:
+        new = self.tokens.vocabulary.words[len(self._lengths) :]
+        self._lengths = np.append(self._lengths, lengths_of(new))
+        return self._lengths
+
+    def number(self, codes: NDArray[np.uint32], starts: Index, ends: Index) -> Index:
+        most = self._count + len(starts)
+        self._letters = with_room(self._letters, self._bounds[self._count] + len(codes))
+        self._bounds = with_room(self._bounds, most + 1)
+        if 2 * most >= len(self._slots):
+            known, self._count = self._bounds[: self._count + 1].copy(), 0
+            self._slots = np.zeros(4 << most.bit_length(), np.int32)
+            self._add(self._letters, known[:-1], known[1:])
+        return self._add(codes, starts, ends)
+
+    def _add(self, codes: NDArray[np.uint32], starts: Index, ends: Index) -> Index:
+        numbers = np.empty(len(starts), np.int64)
+        native.is_ready(_PYTHON_COST * len(codes))
+        self._count = native.run(
+            kernels.number_stretches,
+            *(codes, starts, ends, len(starts), self._slots, len(self._slots) - 1),
+            *(self._letters, self._bounds, self._count, numbers),
+        )
+        return numbers
+
+
+class Conventions(threading.local):
+    """A tokeniser that follows the rules of `learn_conventions`. Each thread has its own memory."""
 
     def __init__(self, rules: Mapping[str, bool]) -> None:
         self._rules = rules
         self._named = {part[1:] for rule in rules for part in rule.split(" ") if part[:1] == "="}
-        self._remembered = lru_cache(1 << 15)(self._spaced)
+        self._chunks = _Chunks()
         self._template = lru_cache(1 << 12)(self._spaced_by_rules)
 
     def __reduce__(self) -> tuple[type["Conventions"], tuple[Mapping[str, bool]]]:
         return type(self), (self._rules,)
 
     def tokens(self, texts: Sequence[str]) -> Tokens:
-        joined = " ".join(texts)
-        chunks = Column.of(joined.split())
-        surfaces, _ = Column(self._split(chunks.values), chunks.ids).flattened()
-        # Tokens cover all that is not white space, so their lengths give their offsets.
-        visible = np.flatnonzero(_character_classes().take(code_points(joined), mode="clip"))
-        lengths = lengths_of(surfaces.values).take(surfaces.ids)
-        starts = visible.take(np.cumsum(lengths) - lengths)
-        bounds = np.concatenate([[0], np.cumsum(lengths_of(texts) + 1)])
-        counts = np.diff(np.searchsorted(starts, bounds))
-        starts -= bounds[:-1].repeat(counts)
-        return Tokens(surfaces, starts, starts + lengths, counts)
+        joined = " ".join(["", *texts, ""])
+        codes = code_points(joined)
+        is_space = _character_classes().take(codes, mode="clip") == _SPACE
+        edges = np.flatnonzero(is_space[1:] != is_space[:-1]) + 1
+        firsts, lasts = edges[::2].copy(), edges[1::2].copy()
+
+        def split(places: Index) -> list[Sequence[str]]:
+            spans = zip(firsts[places].tolist(), lasts[places].tolist(), strict=True)
+            return self._split([joined[first:last] for first, last in spans])
+
+        if self._chunks.is_full:
+            self._chunks = _Chunks()
+        chunks = self._chunks
+        surfaces, sizes = chunks.tokens.look_up(chunks.number(codes, firsts, lasts), split)
+        # A chunk's tokens cover it, so their lengths give their offsets.
+        lengths = chunks.token_lengths().take(surfaces.ids)
+        ends = np.cumsum(lengths) + (lasts - np.cumsum(lasts - firsts)).repeat(sizes)
+        bounds = np.cumsum(np.append(1, lengths_of(texts) + 1))
+        counts = np.diff(np.searchsorted(ends, bounds))
+        ends -= bounds[:-1].repeat(counts)
+        return Tokens(surfaces, ends - lengths, ends, counts)
 
     def _split(self, chunks: Sequence[str]) -> list[Sequence[str]]:
         """The tokens of each chunk. Most are letters of a script without case, and so one token."""
@@ -123,9 +179,7 @@ class Conventions:
         ends = np.cumsum(lengths_of(chunks))
         odd = np.searchsorted(ends, np.flatnonzero(classes == _OTHER), side="right")
         for at in odd[np.diff(odd, prepend=-1) > 0].tolist():
-            chunk = chunks[at]
-            short = len(chunk) <= _LONGEST_REMEMBERED
-            tokens[at] = (self._remembered if short else self._spaced_by_rules)(chunk).split()
+            tokens[at] = self._spaced(chunks[at]).split()
         return tokens
 
     def _spaced(self, chunk: str) -> str:

@@ -19,7 +19,7 @@ from ensemble.learning.weights import (
     Training,
     fit_ranking_table,
 )
-from ensemble.learning.word_cache import WordCache
+from ensemble.learning.word_cache import PartsCache, WordCache
 from ensemble.members.base import BatchTagger, TrainingContext
 from ensemble.taggers.segmenter.conventions import Conventions, learn_conventions, with_segments
 from ensemble.taggers.segmenter.examples import Examples, gather
@@ -35,7 +35,7 @@ from ensemble.taggers.segmenter.lexicon import learn_lexicon, lexicon_features
 from ensemble.taggers.segmenter.patterns import Forms, Patterns, learn_patterns
 from ensemble.taggers.segmenter.written import as_written, learn_spellings
 from ensemble.text import Sentence
-from ensemble.text.batch import Batch, Column, Tokens
+from ensemble.text.batch import Batch, SharedValues, Tokens
 from ensemble.text.clitics import join_clitics
 from ensemble.text.spelling import SpellingAware, SpellingOption, plain_words
 
@@ -56,8 +56,9 @@ class Segmentation(NamedTuple):
 
 class _Ranked(NamedTuple):
     tokens: Tokens
-    #: The segments of each shortlisted split, with a row for each distinct token.
+    #: The segments of each shortlisted split of each known token, and each token's row there.
     forms: NDArray[np.object_]
+    rows: Index
     #: Their probabilities, with a row for each token.
     probabilities: Floats
 
@@ -170,7 +171,7 @@ class Segmenter(BatchTagger, SpellingAware):
         homes, firsts = np.arange(len(counts)).repeat(counts), np.cumsum(counts) - counts
         for token in np.flatnonzero(likely.sum(axis=1) > 1).tolist():
             forms, chances = (
-                ranked.forms[ranked.tokens.surfaces.ids[token]],
+                ranked.forms[ranked.rows[token]],
                 ranked.probabilities[token],
             )
             order = np.argsort(-chances, kind="stable")[: likely[token].sum()]
@@ -189,21 +190,20 @@ class Segmenter(BatchTagger, SpellingAware):
         rows, (forms, scores, conjuncts, neighbours) = self._cache.look_up(
             tokens.surfaces, self._shortlist
         )
-        doubtful = np.flatnonzero(scores[rows, 1] > FORBIDDEN)
-        totals = scores[rows[doubtful]]
+        doubtful = np.flatnonzero((scores[:, 1] > FORBIDDEN).take(rows))
+        totals = scores.take(rows.take(doubtful), axis=0)
         if "context" in self.features:
             layout = Layout(tokens.counts)
             which, places = np.nonzero(totals > FORBIDDEN)
             owners = doubtful[which]
             around = [layout.shift(rows, offset, 0)[owners] for offset in _NEIGHBOURS]
-            keys = context_features(conjuncts[rows[owners], places], neighbours, *around)
+            own = conjuncts.reshape(-1, CONJUNCTS).take(rows[owners] * _SHORTLIST + places, axis=0)
+            keys = context_features(own, neighbours, *around)
             totals[which, places] += self.weights_.total(keys)[:, 0]
         probabilities = np.zeros((len(rows), _SHORTLIST), np.float32)
         probabilities[:, 0] = 1
         probabilities[doubtful] = exact_softmax(totals)
-        distinct = np.empty(len(tokens.surfaces.values), np.intp)
-        distinct[tokens.surfaces.ids] = rows
-        return _Ranked(tokens, forms.take(distinct, axis=0), probabilities)
+        return _Ranked(tokens, forms, rows, probabilities)
 
     def _shortlist(self, surfaces: Sequence[str]) -> list[NDArray[Any]]:
         """Each token's best splits out of context: their segments, scores and conjuncts."""
@@ -243,10 +243,14 @@ class Segmenter(BatchTagger, SpellingAware):
         return order[near], ranks[near], totals[near]
 
     def _assemble(self, batch: Batch, ranked: _Ranked) -> Batch:
-        tokens, forms, probabilities = ranked
-        best = probabilities.argmax(axis=1)
-        splits = Column(forms.ravel().tolist(), tokens.surfaces.ids * _SHORTLIST + best).compact()
-        return with_segments(batch, tokens, splits, probabilities[np.arange(len(best)), best])
+        tokens, forms, rows, probabilities = ranked
+        best, (surfaces, ids) = probabilities.argmax(axis=1), tokens.surfaces
+        assert isinstance(surfaces, SharedValues)
+        splits: PartsCache = surfaces.derived.setdefault("segments", PartsCache())
+        found = splits.look_up(
+            ids * _SHORTLIST + best, lambda at: forms[rows[at], best[at]].tolist()
+        )
+        return with_segments(batch, tokens, *found, probabilities[np.arange(len(best)), best])
 
 
 def _select(keys: SplitKeys, rows: Index) -> SplitKeys:

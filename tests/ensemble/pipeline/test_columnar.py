@@ -68,7 +68,7 @@ def test_a_subclass_that_overrides_predict_is_heard(parse):
 def test_a_failure_on_columns_is_traced_to_its_sentence(parse):
     class Choking(LinearTagger):
         def predict_batch(self, batch):
-            if "bone" in batch.forms.values:
+            if "bone" in batch.forms.decoded():
                 raise ValueError("choked")
             return super().predict_batch(batch)
 

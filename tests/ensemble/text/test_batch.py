@@ -28,7 +28,7 @@ def test_segments_can_be_made_as_columns(sentences):
     tokens = Batch(sentences).segments.tokens
     raw = Batch(sentence.raw() for sentence in sentences)
     splits = Column([("c",), ("a", "b")], np.array([1, 0, 0]))
-    made = raw.segmented(tokens, splits, np.array([0.5, 1, 0.25]))
+    made = raw.segmented(tokens, *splits.flattened(), np.array([0.5, 1, 0.25]))
     assert [each.blinded() for each in made] == [each.weighted(1).blinded() for each in sentences]
     assert [each.confidences for each in made] == [(0.5, 0.5, 1), None, (0.25,)]
 
