@@ -101,7 +101,8 @@ def _take_counters(columns: Sequence[Column], roles: dict[str, int], free: list[
         cells = filled(columns[at := free[0]])
         has_words_after = any(not looks_like_tags(filled(columns[other])) for other in free[1:])
         is_numeric = are_word_ids(cells) or all(map(_NUMERIC.fullmatch, cells))
-        if not is_numeric and not (repeats(cells) and len(cells) > 3 and has_words_after):
+        is_label = (repeats(cells) and len(cells) > 3) or _are_identifiers(cells)
+        if not is_numeric and not (is_label and has_words_after):
             return
         free.pop(0)
         if repeats(cells) or len(cells) < len(columns[at]) / 2:
@@ -110,6 +111,13 @@ def _take_counters(columns: Sequence[Column], roles: dict[str, int], free: list[
             roles["sentence"] = at
         elif are_word_ids(cells) and ("id" not in roles or not _counts_up(cells)):
             roles["id"] = at
+
+
+def _are_identifiers(cells: Column) -> bool:
+    """Such as `w1` and `s2_14`."""
+    return len(cells) >= 3 and all(
+        cell[-1].isdecimal() or cell[-2:-1].isdecimal() for cell in cells
+    )
 
 
 def _counts_up(cells: Column) -> bool:
@@ -147,6 +155,8 @@ def why_not_words(column: Column) -> str | None:
         cells
     ):
         return "numbers"
+    if _are_identifiers(cells):
+        return "identifiers"
     if len(cells) >= 4 and len(set(cells)) == 1:
         return f"the one value {cells[0][:20]!r}"
     if len(cells) >= 3 and "_" not in cells and are_universal(cells):

@@ -14,7 +14,8 @@ _WORDS = (
 )
 _PARTS_OF_SPEECH = (
     "pos, postag, postags, partofspeech, posvalue, poslabel, poslabels, wordclass, "
-    "قسم الكلام, أقسام الكلام, قسم الكلمة, نوع الكلمة, الوسم النحوي, الوسم الصرفي, وسم الكلمة"
+    "قسم الكلام, أقسام الكلام, قسم الكلمة, نوع الكلمة, الوسم النحوي, الوسم الصرفي, وسم الكلمة, "
+    "نوعها, وسمها"
 )
 _ANY_TAGS = "tag, tags, الوسم, الوسوم"
 _ANY_LABELS = "label, labels, النوع, القسم, التصنيف"

@@ -17,7 +17,7 @@ from ensemble.formats.column_content import (
 from ensemble.formats.column_names import TAG_ROLES, named_roles, parse_columns, role_of
 from ensemble.formats.delimited import TITLE_ROWS, find_column, is_excel_hint, name_key, split_line
 from ensemble.formats.options import Options
-from ensemble.formats.tag_shapes import could_be_tag, looks_like_tags
+from ensemble.formats.tag_shapes import UNIVERSAL_TAGS, could_be_tag, looks_like_tags
 from ensemble.formats.word_ids import word_span
 
 DOCUMENT_MARK = "-DOCSTART-"
@@ -27,6 +27,8 @@ STRUCTURE = re.compile(
     r"|[?!][^\t]*)>\s*"
 )
 COMMENT = re.compile(r'"?#\s*(?:[\w.]+(?: id)?\s*=|new(?:doc|par)\b|(?:begin|end) document\b)')
+#: The line under the header of a Markdown table.
+RULE = re.compile(r"\|(?: *:?-{3,}:? *\|)+\s*")
 #: What pandas and R call columns that have no names.
 _NAMELESS = re.compile(r"(?:V|X|Unnamed: )?([0-9]+)")
 _SAMPLE = 5000
@@ -101,7 +103,13 @@ def make_plan(head: Sequence[str], options: Options) -> Plan:
     ]
     if not options.columns and _is_our_own([line for _, line in body]):
         return Plan("\t", 3, _OUR_ROLES, is_ours=not is_vertical(head))
-    body = [(at, line) for at, line in body if DOCUMENT_MARK not in line[:12]]
+    body = [
+        (at, line)
+        for at, line in body
+        if DOCUMENT_MARK not in line[:12] and not RULE.fullmatch(line)
+    ]
+    if body and _is_named(split_line(body[0][1], "|")):
+        delimiters.insert(0, "|")
     if is_vertical(head) and all(len(line.split()) == 1 for _, line in body):
         return Plan("\t", 1, {"form": 0})
     tables = [(_table(body, delimiter, options), delimiter) for delimiter in delimiters]
@@ -169,6 +177,13 @@ def _table(body: list[tuple[int, str]], delimiter: str, options: Options) -> _Ta
     if len(rows) - len(titles) < max(2, 2 * len(titles) if delimiter == " " else 0):
         titles = []
     rows = rows[len(titles) :]
+    # A lone word at the top is a title too, if no other word lacks its tag.
+    if (
+        width == 2 < len(rows)
+        and rows[0][1][1:] == [""]
+        and all(all(cells) for _, cells in rows[1:])
+    ):
+        titles, rows = [*titles, rows[0]], rows[1:]
     even = [row for row in rows if len(row[1]) == width]
     return _Table(
         width,
@@ -212,11 +227,22 @@ def _find_header(rows: list[list[str]], wanted: dict[str, str]) -> int | None:
             could_be_tag(top) or not top.replace(" ", "").isalpha() for top in tops
         ):
             return 0
+        rest = {cell.upper() for row in rows[1:] for cell in row}
         roles = set(map(role_of, rows[0]))
         if tops and roles & {"form", *TAG_ROLES} and not any(map(str.isupper, tops)):
-            rest = {cell for row in rows[1:] for cell in row}
-            return None if rest.intersection(tops) else 0
+            return None if rest.intersection(map(str.upper, tops)) else 0
+        # Names that we do not know stand out above tags in capitals, or never come again.
+        columns = [(top, filled(cells)) for top, *cells in zip(*rows, strict=True) if top in tops]
+        if columns and all(_stands_out(top, cells, rest) for top, cells in columns):
+            return 0
+        if not tops and role_of(rows[0][0]) == "form" and not rows[0][0].isascii():
+            return None if rest.intersection(rows[0][1:]) else 0
     return None
+
+
+def _stands_out(name: str, tags: list[str], known: set[str]) -> bool:
+    is_word = len(name) > 3 and name[1:].islower() and name.upper() not in known | UNIVERSAL_TAGS
+    return is_word and all(tag == tag.upper() for tag in tags)
 
 
 def _plan(table: _Table, delimiter: str, options: Options) -> Plan:

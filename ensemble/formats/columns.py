@@ -12,6 +12,7 @@ from ensemble.formats.column_names import TAG_ROLES, role_of
 from ensemble.formats.column_roles import (
     COMMENT,
     DOCUMENT_MARK,
+    RULE,
     STRUCTURE,
     Plan,
     cells_of,
@@ -54,7 +55,7 @@ def recognises(head: Sequence[str], options: Options, rival: bool) -> bool:
     if options.expect == "tagged" and plan.delimiter == "\t" and plan.regular:
         return True
     rows = sum(map(bool, map(str.strip, head)))
-    described = bool(options.columns) or is_vertical(head)
+    described = bool(options.columns) or is_vertical(head) or head[0].startswith(DOCUMENT_MARK)
     return (plan.evident or (plan.regular and described)) and rows >= _rows_needed(
         plan, options.expect
     )
@@ -144,6 +145,8 @@ def _items(lines: Lines, plan: Plan) -> Iterator[Item]:
             not in_sentence and is_excel_hint(line)
         ):
             item = blank
+        elif delimiter == "|" and RULE.fullmatch(line):
+            item = None
         elif line[0] == "<" and not plan.is_ours and (structure := STRUCTURE.fullmatch(line)):
             name = (structure[1] or "").lower()
             item = Mark.END if name in _BLOCKS else Mark.GLUE if name == "g" else None

@@ -19,6 +19,7 @@ _DOCUMENT_START = re.compile(
 )
 _PYTHON_START = re.compile(r"[\[\]{,\s]*(?:\(|u?')")
 STRING = re.compile(r"""u?('[^'\\]*(?:\\.[^'\\]*)*'|"[^"\\]*(?:\\.[^"\\]*)*")""")
+_BARE_TUPLE = re.compile(rf"\({STRING.pattern}(?:, ?{STRING.pattern})+\)\s*")
 _PYTHON_PART = re.compile(rf"{STRING.pattern}|,\s*\)|[()]|None|True|False")
 _IN_JSON = {"(": "[", "None": "null", "True": "true", "False": "false"}
 _SURROGATE_ESCAPE = re.compile(r"\\u[dD][89a-fA-F]")
@@ -40,6 +41,8 @@ def are_json_lines(head: Sequence[str]) -> bool:
 
 def is_document(head: Sequence[str]) -> bool:
     start = "\n".join(line[:2000] for line in head[:20]).strip()
+    if head[0].strip() == "[" or _BARE_TUPLE.fullmatch(head[0]):
+        return True
     return bool(_DOCUMENT_START.match(start)) and head[0].rstrip().endswith((*"[{,]}\"'",))
 
 
@@ -68,7 +71,8 @@ def line_values(lines: Lines) -> Iterator[Located]:
 def document_values(lines: Lines) -> Iterator[Located]:
     """Values one after another. A list is given as an iterator, to be used up before the next."""
     is_python = _PYTHON_START.match("".join(line[:200] for line in lines.head[:20]))
-    scanner = _Scanner(lines, _from_python(lines) if is_python else lines)
+    numbered = _in_lists(lines) if lines.head and _BARE_TUPLE.fullmatch(lines.head[0]) else lines
+    scanner = _Scanner(lines, _from_python(numbered) if is_python else numbered)
     while sign := scanner.next_sign():
         yield (scanner.line, scanner.items()) if sign == "[" else scanner.value()
 
@@ -78,6 +82,16 @@ def python_string(literal: str) -> str:
         return str(ast.literal_eval(literal)) if "\\" in literal else literal[1:-1]
     except (SyntaxError, ValueError):
         return literal[1:-1]
+
+
+def _in_lists(lines: Lines) -> Iterator[tuple[int, str]]:
+    """A tuple on each line, as a list for each run of such lines."""
+    is_open, number = False, 0
+    for number, line in lines:
+        is_word = bool(line.strip())
+        yield number, ("," if is_open else "[") + line if is_word else "]" * is_open
+        is_open = is_word
+    yield number, "]" * is_open
 
 
 def _from_python(numbered: Iterable[tuple[int, str]]) -> Iterator[tuple[int, str]]:

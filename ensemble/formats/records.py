@@ -130,6 +130,9 @@ class Records:
         elif name := text_name(record):
             self._lines.notes.info(f"the text is read from field {name!r}; --text-column overrides")
             yield from self._text(_text_at(record, name))
+        elif len(lists := [key for key, value in record.items() if _holds_records(value)]) == 1:
+            self._lines.notes.info(f"the records are read from field {lists[0]!r}")
+            yield from self._value(record[lists[0]])
         else:
             lists = [key for key, value in record.items() if isinstance(value, list) and value]
             flag, value = "--text-column", next(iter(record), "NAME")
@@ -300,8 +303,11 @@ class Records:
         cells = list(map(_cell, values))
         if role == "features":
             return list(map(_features, cells))
-        if role not in (*TAG_ROLES, "relation") or all(
-            isinstance(value, str | None) for value in values
+        if role not in (*TAG_ROLES, "relation"):
+            return cells
+        # Strings of digits are class numbers only to someone who gives their names.
+        if all(isinstance(value, str | None) for value in values) and not (
+            self._options.labels and all(map(_CLASS_NUMBER.fullmatch, filled(cells)))
         ):
             return cells
         is_tag = [role] == tag_roles(roles, self._options.tags)[:1]
@@ -358,6 +364,10 @@ class Records:
 
 def _fields_of(objects: Iterable[Any]) -> list[str]:
     return list(dict.fromkeys(key for each in objects if isinstance(each, dict) for key in each))
+
+
+def _holds_records(value: Any) -> bool:
+    return isinstance(value, list) and bool(value) and isinstance(value[0], dict | list)
 
 
 def _names_tags(field: str) -> bool:

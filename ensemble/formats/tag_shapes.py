@@ -48,7 +48,8 @@ def are_universal(cells: Sequence[str]) -> bool:
 def are_span_labels(cells: Sequence[str]) -> bool:
     """Whether the cells mark chunks or named entities, as `B-NP`, `I-PER` and `O` do."""
     labels = {label for cell in cells for label in cell.split("+")} - MISSING
-    return bool(labels) and all(map(_SPAN_LABEL.fullmatch, labels))
+    is_mostly_outside = 2 * list(cells).count("O") >= len(cells) > 1  # As beside `PERSON`.
+    return is_mostly_outside or (bool(labels) and all(map(_SPAN_LABEL.fullmatch, labels)))
 
 
 def are_chunks(cells: Sequence[str]) -> bool:

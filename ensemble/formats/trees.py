@@ -13,6 +13,7 @@ from ensemble.text import Sentence
 _TREE_START = re.compile(r"\(\s*[^\s()]{0,80}\s*\(\s*[^\s()]")
 _LEAF = re.compile(r"\(([^\s()]+)\s+[^\s()]+\s*\)")
 _PART = re.compile(r"[()]|[^ \t()]+")
+_SLASHED_PART = re.compile(rf"[()]/(?:[()]|[^ \t()]+)|{_PART.pattern}")
 #: The notices and comments that stand between trees.
 _ASIDE = ("*x*", ";", "#", "%", "<")
 _RULER = re.compile(r"\s*={10,}\s*")
@@ -26,9 +27,21 @@ def _word(form: str) -> str:
     return _BRACKETS.get(form) or _ESCAPE.sub(r"\1", form)
 
 
+def _has_slashes(head: Sequence[str]) -> bool:
+    """Whether the trees are those of NLTK's chunkers, with word/TAG for leaves."""
+    text = "\n".join(line[:2000] for line in head[:50])
+    leaves = re.sub(r"\([^\s()]*|\)", " ", text).split()
+    tags = [leaf.rpartition("/")[2] for leaf in leaves if "/" in leaf]
+    return (
+        bool(re.match(r"\(S\s", text)) and len(tags) >= 0.8 * len(leaves) and looks_like_tags(tags)
+    )
+
+
 def are_trees(head: Sequence[str]) -> bool:
     text = "\n".join(line[:5000] for line in head if not line.startswith(_ASIDE)).lstrip()[:20_000]
     tags = _LEAF.findall(text)
+    if _has_slashes(head):
+        return True
     if not (tags and _TREE_START.match(text)):
         return False
     return looks_like_tags(tags) or (len(tags) >= 3 and text.startswith(("(S", "(ROOT", "( (")))
@@ -40,13 +53,17 @@ def read_trees(lines: Lines, options: Options) -> Iterator[Sentence]:
 
 def _leaves(lines: Lines) -> Iterator[Item]:
     depth = start = 0
+    has_slashes = _has_slashes(lines.head)
     #: The label and the word since the last opening bracket, or None after a closing one.
     atoms: list[str] | None = None
     for number, line in lines:
         if not depth and line.startswith(_ASIDE):
             continue
-        for part in _PART.findall(line):
-            if part == "(" and len(atoms or ()) < 2:
+        for part in (_SLASHED_PART if has_slashes else _PART).findall(line):
+            if has_slashes and depth and "/" in part[1:-1]:
+                form, _, tag = part.rpartition("/")
+                yield start, [_word(form), tag]
+            elif part == "(" and len(atoms or ()) < 2:
                 start = start if depth else number
                 depth, atoms = depth + 1, []
             elif part == ")" and depth:

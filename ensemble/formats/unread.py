@@ -44,6 +44,9 @@ _ZIPPED = {
 _EXPORT = "export it as CoNLL-U, or as a word and its tag on each line"
 _PANDOC = "take out its text, as with `pandoc -t plain --wrap=none`"
 _MARKUP = {
+    r"WEBVTT\b|\d+\s*\n\d\d:\d\d:\d\d,\d+ --> ": (
+        "a file of subtitles; take out the lines with numbers and times"
+    ),
     r"\{\\rtf": f"an RTF document; in a word processor, {_SAVE_TEXT}",
     r"(?i:<!doctype html|<html\b)": f"HTML; {_PANDOC}",
     r"\\documentclass\b": f"LaTeX; {_PANDOC}",
