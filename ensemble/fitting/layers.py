@@ -19,7 +19,7 @@ from ensemble.combiners.tags import Outputs
 from ensemble.fitting.held_out import HeldOut
 from ensemble.fitting.layer_habits import layers_by_agreement
 from ensemble.fitting.plan import Plan
-from ensemble.fitting.selection import f1_of, select
+from ensemble.fitting.selection import f1_of, luck, select
 from ensemble.learning.arrays import Flags, Floats, Ints
 from ensemble.text import Sentence
 
@@ -27,9 +27,6 @@ logger = logging.getLogger(__name__)
 
 #: With gold for fewer words than this, a layer is left to the votes.
 _FEWEST_WORDS = 50
-#: The first method gives way only to one that is right on so many more words, times the square
-#: root of the words on which they can differ. Less is the luck of a small gold.
-_LUCK = 0.5
 _LEARNED, _VOTES = "learned", "votes"
 
 
@@ -102,10 +99,7 @@ class _Trial:
             poll.scored_alike(each.codes, truth) & known & on_its_head for each in tried.values()
         ]
         counts = list(map(self.match.counts, rights))
-        selection = select(
-            counts,
-            _LUCK * np.sqrt((np.any(rights, axis=0) & ~np.all(rights, axis=0)).sum()) / len(known),
-        )
+        selection = select(counts, luck(counts))
         method = ranker.method_ = list(tried)[selection.best]
         ranker.tried_ = dict(zip(tried, map(f1_of, counts), strict=True))
         if learned and method == _LEARNED:

@@ -21,7 +21,7 @@ from ensemble.combiners.segmentation import PROPOSER, SegmentationChoice, streng
 from ensemble.combiners.strategies.dawid_skene import segmentation_weights
 from ensemble.combiners.strategies.names import AUTO
 from ensemble.fitting.held_out import HeldOut
-from ensemble.fitting.selection import f1_of, select
+from ensemble.fitting.selection import f1_of, luck, select
 from ensemble.learning.arrays import Ints
 from ensemble.taggers.segmenter.tagger import Segmenter
 from ensemble.text import Sentence
@@ -174,7 +174,7 @@ class Segmentations:
         return self._trial.learned(method)
 
     def _best(self) -> FittedSegmentation:
-        """The method that cross-validates best. A tie goes to the simpler."""
+        """The method that cross-validates best. A tie goes to the simpler, and a near one to stacking."""
         methods = [RELIABILITY]
         if self._trial.disputes:
             methods += [*(f"best:{name}" for name in self.splitters), _AGREEMENT, STACKING]
@@ -182,7 +182,9 @@ class Segmentations:
         if self.propose and f1_of(self._by(RELIABILITY).counts) < 1:
             methods.append(_WITH_PROPOSER)
         tried = list(map(self._by, methods))
-        selection = select([each.counts for each in tried])
+        counts = [each.counts for each in tried]
+        learned = [at for at, name in enumerate(methods) if name in (STACKING, _WITH_PROPOSER)]
+        selection = select(counts, luck(counts), learned)
         if methods[mode(selection.picks)] in (STACKING, _WITH_PROPOSER):
             self.like_auto = STACKING
         sentences = selection.spliced(self.held.folds, lambda pick: tried[pick].sentences)

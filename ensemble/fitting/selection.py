@@ -4,7 +4,7 @@ The model takes the candidate that did best on all the folds. That candidate's s
 choosing, so what is reported is each fold from the candidate that did best on the others.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -35,12 +35,25 @@ class Selection(NamedTuple):
         return [items[self.picks[fold]][at] for at, fold in enumerate(folds)]
 
 
-def select(candidates: Sequence[Ints], margin: float = 0.0) -> Selection:
-    """A tie goes to the earlier candidate, and the first must be beaten by more than `margin`."""
+def luck(candidates: Sequence[Ints]) -> float:
+    """The lead in F1 that a small gold can give a candidate by chance.
+
+    It is about one standard error of the difference between two that share most of their errors.
+    """
+    right, gold, _ = max(candidates, key=f1_of).sum(axis=0)
+    return float(np.sqrt((gold - right) / 2) / max(gold, 1))
+
+
+def select(
+    candidates: Sequence[Ints], margin: float = 0.0, favoured: Collection[int] = (0,)
+) -> Selection:
+    """A tie goes to the earlier candidate. The `favoured` must be beaten by more than `margin`."""
 
     def best_on(folds: Sequence[int]) -> int:
-        scores = [f1_of(counts[list(folds)]) for counts in candidates]
-        scores[0] += margin
+        scores = [
+            f1_of(counts[list(folds)]) + margin * (at in favoured)
+            for at, counts in enumerate(candidates)
+        ]
         return scores.index(max(scores))
 
     folds = range(len(candidates[0]))

@@ -17,7 +17,7 @@ from ensemble.errors import InputError
 from ensemble.fitting.held_out import HeldOut
 from ensemble.fitting.plan import Combination
 from ensemble.fitting.segmentation import Segmentations
-from ensemble.fitting.selection import Selection, f1_of, select
+from ensemble.fitting.selection import Selection, f1_of, luck, select
 from ensemble.learning.arrays import Flags, Ints
 from ensemble.text import Sentence
 
@@ -128,7 +128,10 @@ class StrategySearch:
             self._cross_validated(name, strategy)
             for name in (track(names, "trying strategies", len(names)) if names[1:] else names)
         ]
-        return StrategyResult(names, tried, select([each.counts for each in tried]))
+        counts = [each.counts for each in tried]
+        # Among so many, one wins by luck. Stacking can imitate any of them, so it is the default.
+        stacked = [at for at, name in enumerate(names) if name.endswith("stacking")]
+        return StrategyResult(names, tried, select(counts, luck(counts), stacked))
 
     def fit(self, strategy: str) -> Combination:
         """Fit the best contender on all the folds, and calibrate it on its held-out verdicts."""

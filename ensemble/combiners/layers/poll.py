@@ -16,7 +16,7 @@ from ensemble.text import Sentence
 from ensemble.text.batch import Column
 
 #: What is left of a vote that is on another word, and of one that goes with another tag.
-_OVERLAPPING, _OTHER_TAG = 0.5, 0.75
+_OVERLAPPING, _OTHER_TAG = 0.5, 0.5
 
 
 class Habits(NamedTuple):

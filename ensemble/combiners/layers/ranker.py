@@ -15,7 +15,7 @@ from ensemble.learning.loglinear import fit_ranker
 from ensemble.learning.table import Table, shorten
 
 #: The L2 penalties on the weights of the pooled vote, of the other measures, and of the keys.
-_POOLED_PENALTY, _MEASURE_PENALTY, _KEY_PENALTY = 0.1, 3.0, 3.0
+_POOLED_PENALTY, _MEASURE_PENALTY, _KEY_PENALTY = 0.1, 10.0, 10.0
 #: The weights of keys are whole numbers of this step.
 _STEP = 1 / 256
 
