@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from ensemble.combiners.segmentation import SegmentationChoice
 from ensemble.combiners.strategies.base import Strategy
 from ensemble.combiners.strategies.dawid_skene import DawidSkene
 from ensemble.combiners.strategies.names import AUTO, needs_gold, parse
-from ensemble.combiners.strategies.voting import Majority
+from ensemble.combiners.strategies.voting import Best, Majority
 from ensemble.combiners.tags import Outputs, TagChoice
 from ensemble.errors import ConfigError
 from ensemble.fitting import segmentation as splitting
@@ -22,7 +23,7 @@ from ensemble.fitting.maps import fit_maps, maps_without_gold
 from ensemble.fitting.plan import Combination, Plan
 from ensemble.fitting.rules import Corrected, fit_rules
 from ensemble.fitting.tags import StrategySearch, hears_one
-from ensemble.fitting.trust import warn_of_unsafe_votes
+from ensemble.fitting.trust import Trust
 from ensemble.fitting.votes import HeldOutVotes, warn_of_seen_gold
 from ensemble.text import Sentence
 
@@ -124,8 +125,13 @@ def fit_without_gold(
         logger.info(
             "strategy dawid-skene: reliabilities from agreement on %d segments", len(ballots)
         )
-    if plan.warns:
-        warn_of_unsafe_votes(plan, ballots)
+    if plan.warns and not plan.leaders:  # With leaders, the user has said whom to trust.
+        trust = Trust(ballots, strategy.decide(ballots).tags)
+        followed = trust.lone_good_member() if plan.strategy == AUTO else None
+        trust.report(followed)
+        if followed:
+            plan = replace(plan, strategy=f"best:{followed}")
+            return fit_without_gold(plan, splitters, tag_segments)
     layers = layers_by_agreement(plan, Words.on(choice.decide(ballots), ballots, mapped))
     return Combination(segmentation, choice, layers)
 
@@ -137,6 +143,6 @@ def _unlearned_segmentation(strategy: Strategy, names: Sequence[str]) -> Segment
     for rank, name in enumerate(reversed(leaders), 1):
         weights[name] = float(len(names) + 1) ** rank
     if not leaders and (name := getattr(strategy, "member", "")):
-        weights[name] = 1.5
+        weights[name] = 1e3 * len(names) if isinstance(strategy, Best) else 1.5
     weights |= getattr(strategy, "weights", None) or {}
     return SegmentationChoice.by_votes(strategy.name, weights)

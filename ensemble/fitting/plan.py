@@ -34,7 +34,7 @@ class Plan:
     spelling: SpellingOption = "auto"
     #: The layers to combine besides the tag.
     layers: Sequence[str] = FURTHER
-    #: Whether to warn where votes without gold are unsafe.
+    #: Whether to warn of unsafe votes without gold, and to follow a lone good member then.
     warns: bool = True
 
     @property

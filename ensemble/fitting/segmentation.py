@@ -174,7 +174,7 @@ class Segmentations:
         return self._trial.learned(method)
 
     def _best(self) -> FittedSegmentation:
-        """The method that cross-validates best. A tie goes to the simpler, and a near one to stacking."""
+        """The method that cross-validates best. A near tie goes to stacking."""
         methods = [RELIABILITY]
         if self._trial.disputes:
             methods += [*(f"best:{name}" for name in self.splitters), _AGREEMENT, STACKING]
