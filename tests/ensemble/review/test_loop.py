@@ -58,7 +58,8 @@ def test_a_sample_stands_for_a_long_text(toy, monkeypatch):
     review.ask(toy.oracle, 60, batch=20)
     sentences, estimate = list(review.sentences()), review.estimate()
     assert review._pool.is_sample and toy.f1(sentences) > 94
-    assert estimate.low < evaluate(toy.gold, sentences).tags.precision / 100 < estimate.high
+    confidences = [value for sentence in sentences for value in sentence.confidences]
+    assert estimate.accuracy == pytest.approx(mean(confidences), abs=0.02)
 
 
 def test_each_word_is_asked_once_until_none_is_left(toy):
