@@ -1,4 +1,5 @@
 import os
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -47,5 +48,32 @@ def cli():
         assert done.returncode == status, done.stderr
         assert "Traceback" not in done.stderr
         return done
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def run_page():
+    """Run a page's examples with the programs of `binaries`. A text block is the last one's output."""
+    block = re.compile(r"(<!-- not run -->\n)?```(\w+)\n(.*?)```", re.DOTALL)
+
+    def run(page, folder, binaries):
+        runners = {"sh": ["bash", "-eo", "pipefail", "-c"], "python": [binaries / "python", "-c"]}
+        variables = os.environ | {"PATH": f"{binaries}{os.pathsep}{os.environ['PATH']}"}
+        printed = None
+        for skipped, language, code in block.findall(page.read_text("utf-8")):
+            if language == "text" and not skipped:
+                assert printed == code
+            elif language in runners and not skipped:
+                done = subprocess.run(
+                    [*runners[language], code],
+                    cwd=folder,
+                    env=variables,
+                    capture_output=True,
+                    encoding="utf-8",
+                )
+                assert done.returncode == 0, f"{code}\n{done.stderr}"
+                printed = done.stdout
+        assert printed is not None
 
     return run

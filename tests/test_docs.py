@@ -1,9 +1,7 @@
-"""Runs the examples of the README and the guides, and follows every link."""
+"""Runs the guides' examples, and follows every link. test_install.py runs the README's."""
 
-import os
 import re
 import shutil
-import subprocess
 import sys
 from pathlib import Path
 
@@ -21,29 +19,13 @@ GUIDES = (
     "model-card",
 )
 PAGES = [ROOT / "README.md", ROOT / "examples/README.md", *sorted((ROOT / "docs").glob("*.md"))]
-BLOCK = re.compile(r"(<!-- not run -->\n)?```(\w+)\n(.*?)```", re.DOTALL)
-RUNNERS = {"sh": ["bash", "-eo", "pipefail", "-c"], "python": [sys.executable, "-c"]}
+BLOCK = re.compile(r"```.*?```", re.DOTALL)
 
 
-@pytest.mark.parametrize("page", ["README.md", *(f"docs/{name}.md" for name in GUIDES)])
-def test_examples_run_and_print_what_is_shown(page, tmp_path):
+@pytest.mark.parametrize("page", [f"docs/{name}.md" for name in GUIDES])
+def test_examples_run_and_print_what_is_shown(page, tmp_path, run_page):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
-    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
-    printed = None
-    for skipped, language, code in BLOCK.findall((ROOT / page).read_text("utf-8")):
-        if language == "text" and not skipped:
-            assert printed == code
-        elif language in RUNNERS and not skipped:
-            done = subprocess.run(
-                [*RUNNERS[language], code],
-                cwd=tmp_path,
-                env=os.environ | {"PATH": path},
-                capture_output=True,
-                encoding="utf-8",
-            )
-            assert done.returncode == 0, f"{code}\n{done.stderr}"
-            printed = done.stdout
-    assert printed is not None
+    run_page(ROOT / page, tmp_path, Path(sys.executable).parent)
 
 
 def anchors(page):

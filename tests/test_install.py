@@ -1,6 +1,5 @@
 """The package as a stranger gets it: in an empty environment, outside the checkout, no extras."""
 
-import shutil
 import subprocess
 import sys
 import zipfile
@@ -31,15 +30,24 @@ def test_the_wheel_has_three_typed_packages(wheel):
     assert all(f"{package}/py.typed" in names for package in packages)
 
 
-def test_the_wheel_tags_combines_and_trains(wheel, tmp_path):
-    run(sys.executable, "-m", "venv", tmp_path / "env")
-    run(tmp_path / "env/bin/pip", "install", "--quiet", "--no-compile", wheel)
-    shutil.copytree(ROOT / "examples", tmp_path, dirs_exist_ok=True)
+@pytest.fixture(scope="module")
+def binaries(wheel, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("env")
+    run(sys.executable, "-m", "venv", folder)
+    run(folder / "bin/pip", "install", "--quiet", "--no-compile", wheel)
+    return folder / "bin"
 
+
+@pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md"])
+def test_the_first_pages_run_as_written(page, binaries, run_page, tmp_path):
+    run(binaries / "ensemble", "examples", cwd=tmp_path)
+    run_page(ROOT / page, tmp_path, binaries)
+
+
+def test_the_wheel_trains_with_unlabelled_text(binaries, tmp_path):
     def ensemble(*arguments, text=""):
-        return run(tmp_path / "env/bin/ensemble", *arguments, input=text, cwd=tmp_path)
+        return run(binaries / "ensemble", *arguments, input=text, cwd=tmp_path)
 
-    assert ensemble("tag", "--to", "slash", text="في المدينة") == "في/ADP المدينة/NOUN\n"
-    assert "\tVERB\t" in ensemble("combine", *sorted((tmp_path / "outputs").iterdir()))
+    ensemble("examples", ".")
     ensemble("train", "dev.conllu", "--preset", "generic", "--unlabelled", "text.txt", "-o", "own")
     assert "\tADP\t" in ensemble("tag", "-m", "own", text="في المدينة")

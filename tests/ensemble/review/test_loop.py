@@ -37,7 +37,7 @@ def test_the_estimate_holds_the_truth_and_matches_the_confidences(toy, reviewed)
 
 
 def test_checks_expose_mistakes_that_all_members_share(toy):
-    review = Review({name: toy.outputs["a"] for name in "xyz"}, checks=1)
+    review = Review(dict.fromkeys("xyz", toy.outputs["a"]), checks=1)
     before = review.estimate()
     review.ask(toy.oracle, 80, batch=40)
     after, truth = review.estimate(), evaluate(toy.gold, review.sentences()).tags.precision / 100
