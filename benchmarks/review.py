@@ -8,6 +8,7 @@ Usage: python benchmarks/review.py [loop] [audit] [speed] [--seeds N] [--only TR
 import argparse
 import logging
 import random
+import sys
 import time
 from collections import Counter, defaultdict
 from dataclasses import replace
@@ -163,6 +164,7 @@ def loop(names, seeds):
                     f"{100 * mean(confidence - truth for _, truth, *_, confidence in late):+.1f}",
                 ]
             )
+            print(*rows[mends][-1], file=sys.stderr)
     header = ["Treebank", "Best member", "No answers", "50 answers", "200 answers"]
     header += ["Errors removed once", "Times that", "Interval holds", "Width", "Overconfidence"]
     for mends, title in ((True, "Wrong splits are mended"), (False, "Wrong splits are skipped")):
@@ -274,8 +276,8 @@ def speed():
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", default=["loop", "audit", "speed"])
-    parser.add_argument("--seeds", type=int, default=4)
-    parser.add_argument("--only", nargs="+", default=[*DESIGN, *UNSEEN])
+    parser.add_argument("--seeds", type=int, default=2)
+    parser.add_argument("--only", nargs="+", default=[*UNSEEN, *DESIGN])
     arguments = parser.parse_args()
     logging.getLogger("ensemble").setLevel(logging.ERROR)
     parts = {"loop": lambda: loop(arguments.only, arguments.seeds), "audit": audit, "speed": speed}

@@ -74,7 +74,7 @@ def command(
     checks: Annotated[
         float,
         typer.Option(min=0, max=1, metavar="SHARE", help="The share of questions drawn at random."),
-    ] = 0.2,
+    ] = 0.15,
     seed: Annotated[int, typer.Option(min=0, help="Decides which words are drawn.")] = 0,
     port: Annotated[
         int, typer.Option(min=0, max=65535, help="The page's port. Default: any free one.")

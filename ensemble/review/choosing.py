@@ -20,7 +20,7 @@ _POOL_CELLS = 500_000
 _FEWEST_POOLED = 3000
 _SHORTLIST = 2500
 #: What an answer teaches about other words' tags and splits, against mending its own word.
-_TAG_LESSON, _SPLIT_LESSON = 0.12, 0.08
+_TAG_LESSON, _SPLIT_LESSON = 0.2, 0.12
 #: Even a word that looks certain has this much of a chance to be drawn as a check.
 _LEAST_DOUBT = 0.02
 

@@ -88,7 +88,7 @@ class Review(Session):
         strategy: str = AUTO,
         maps: Mapping[str, TagMap | str] | None = None,
         tagset: str | None = "upos",
-        checks: float = 0.2,
+        checks: float = 0.15,
         seed: int = 0,
     ) -> None:
         if not 0 <= checks <= 1 or seed < 0:

@@ -46,7 +46,7 @@ def test_a_sheet_goes_round_through_the_commands(cli, toy, table, tmp_path):
     path, result = tmp_path / "a.csv", tmp_path / "result.conllu"
     cli("review", *toy.files, "--answers", path, "--sheet", 40)
     rows = fill(toy, table, path)
-    assert len(rows) == 40 and [row["asked"] for row in rows].count("check") == 8
+    assert len(rows) == 40 and [row["asked"] for row in rows].count("check") == 6
     cli("combine", *toy.files, "--answers", path, "--explain", "-o", result)
     assert toy.f1(read(result)) > 90 and "answered" in result.read_text()
     assert_answers_hold(rows, read(result))

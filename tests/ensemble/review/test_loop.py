@@ -30,7 +30,7 @@ def test_skipping_wrong_splits_teaches_the_split_too(toy):
 
 def test_the_estimate_holds_the_truth_and_matches_the_confidences(toy, reviewed):
     estimate, sentences = reviewed.estimate(), list(reviewed.sentences())
-    assert estimate.checks == 8
+    assert estimate.checks == 6
     assert estimate.low < evaluate(toy.gold, sentences).tags.precision / 100 < estimate.high
     confidences = [value for sentence in sentences for value in sentence.confidences]
     assert mean(confidences) == pytest.approx(estimate.accuracy, abs=0.01)
