@@ -45,7 +45,8 @@ class AnswerRow:
     line: int | None = None
 
     def __getitem__(self, column: str) -> str:
-        return self.cells.get(column, "").strip()
+        cell = self.cells.get(column, "").strip()
+        return name_key(cell) if column == "asked" else cell
 
     def error(self, cause: str, kind: type[InputError] = InputError) -> InputError:
         return kind(cause, self.source, self.line)
@@ -200,8 +201,9 @@ def _as_typed(cell: str) -> str:
 
 def _code_page(data: bytes, sample: str) -> str | None:
     """None for Unicode. Otherwise the code page that yields most letters of the sample."""
-    with suppress(UnicodeError):
-        data.decode("utf-8")
+    text = data.decode("utf-8", "replace")
+    # Damaged UTF-8 is left to the decoder, which names the line.
+    if 3 * text.count("\ufffd") <= sum(not char.isascii() for char in text):
         return None
     if b"\0" in data[:1024] or data.startswith((b"\xef\xbb\xbf", b"\x1f\x8b", b"\xfd7zXZ")):
         return None
@@ -233,6 +235,8 @@ def _find_header(lines: list[tuple[int, str]], source: str) -> tuple[int, str]:
 
 def _number(cells: Mapping[str, str], column: str, source: str, line: int) -> int:
     cell = cells.get(column, "").strip()
+    if regex.fullmatch(r"\d[.,]\d+E\+\d{1,2}", cell):  # A spreadsheet's scientific format.
+        return round(float(cell.replace(",", ".")))
     if not (found := _WHOLE_NUMBER.fullmatch(cell)):
         raise InputError(f"the {column} must be a whole number, not {cell[:30]!r}", source, line)
     return int(regex.sub(r"\D", "", found[1]))
