@@ -8,7 +8,7 @@ import numpy as np
 
 from ensemble.agreement.teachers import FileTeachers, ModelTeachers, counted_votes
 from ensemble.fitting.answers.lattice import Judged
-from ensemble.fitting.answers.revising import Revise
+from ensemble.fitting.answers.revising import Revise, as_columns
 from ensemble.fitting.answers.stream import learn_from_answers
 from ensemble.pipeline.answers import Corpus, of_model, of_outputs
 from ensemble.pipeline.combine import FilePath
@@ -56,17 +56,19 @@ def _of_files(teachers: FileTeachers, batches: Iterable[Any]) -> Corpus:
     choice = teachers.combination.tags
 
     def finish(outputs: Any, revise: Revise) -> list[Sentence]:
-        def counting(batch: Judged) -> list[Sentence]:
-            sentences = revise(batch)
+        def counting(batch: Judged) -> Sequence[Sentence]:
+            sentences = list(revise(batch))
             ballots = choice.ballots(sentences, choice.corrected(batch.outputs))
             names = np.array([*ballots.labels, None], object)
             votes = names[counted_votes(ballots, teachers.any_split).T].tolist()
-            return [
-                sentence.changed(votes=dict(zip(ballots.members, own, strict=True)))
-                for sentence, *own in zip(
-                    sentences, *(split_like(it, sentences) for it in votes), strict=True
-                )
-            ]
+            return as_columns(
+                [
+                    sentence.changed(votes=dict(zip(ballots.members, own, strict=True)))
+                    for sentence, *own in zip(
+                        sentences, *(split_like(it, sentences) for it in votes), strict=True
+                    )
+                ]
+            )
 
         return teachers.decide(outputs, counting)
 

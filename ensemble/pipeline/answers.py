@@ -25,7 +25,7 @@ class Corpus:
     batches: Iterable[Any]
     judge: Callable[[Any], Judged]
     #: Makes a batch's final sentences, given a way to revise their splits and tags.
-    finish: Callable[[Any, Revise], list[Sentence]]
+    finish: Callable[[Any, Revise], Sequence[Sentence]]
 
     def revised(self, reviser: Reviser, batches: Iterable[Any]) -> Iterator[Sentence]:
         """The final sentences, from a second pass over the batches."""

@@ -128,7 +128,7 @@ class Audit(Session):
         """The sentence, index and new tag of each answer that differs from the corpus."""
         lattice = self._survey.lattice
         for mark in self._marks:
-            _, slot, word, _ = self._reading(mark)
+            _, slot, word, _ = self._evidence_of(mark)
             if mark.tag and word is not None:
                 index = (
                     lattice.slot_bounds[slot] + word - lattice.rows_of_sentence(mark.sentence).start
@@ -145,7 +145,7 @@ class Audit(Session):
         return corrected
 
     def _checked(self, mark: Mark) -> Mark:
-        if mark.tokens or (mark.tag and self._reading(mark).word is None):
+        if mark.tokens or (mark.tag and self._evidence_of(mark).word is None):
             raise mark.row.error("an audit changes only tags; mend the split in the corpus itself")
         return mark
 

@@ -20,7 +20,7 @@ _POOL_CELLS = 500_000
 _FEWEST_POOLED = 3000
 _SHORTLIST = 2500
 #: What an answer teaches about other words' tags and splits, against mending its own word.
-_TAG_LESSON, _SPLIT_LESSON = 0.2, 0.12
+_TAG_GAIN, _SPLIT_GAIN = 0.2, 0.12
 #: Even a word that looks certain has this much of a chance to be drawn as a check.
 _LEAST_DOUBT = 0.02
 
@@ -68,7 +68,7 @@ def draw_check(pool: Pool, decision: Decision, unasked: Flags, seed: Sequence[in
 
 
 def most_telling(
-    pool: Pool, beliefs: Beliefs, decision: Decision, unasked: Flags, taught: Ints
+    pool: Pool, beliefs: Beliefs, decision: Decision, unasked: Flags, labelled: Ints
 ) -> Iterator[int]:
     """Words in turn, each picked as if those before it had been answered. `unasked` may change.
 
@@ -86,13 +86,13 @@ def most_telling(
     used = np.unique(own.indices)
     own, own_variance = own[:, used], variance[short]
     stakes = (words[close].T @ (variance[close] * closeness[close, None].astype(np.float32)))[used]
-    seen = np.maximum(variance[taught], 0.15 * (beliefs.tags[taught] > 0.5), dtype=np.float32)
-    precision = 1 + words[taught][:, used].T @ seen
+    seen = np.maximum(variance[labelled], 0.15 * (beliefs.tags[labelled] > 0.5), dtype=np.float32)
+    precision = 1 + words[labelled][:, used].T @ seen
 
     spread = beliefs.splits * (1 - beliefs.splits)
     sizes = np.add.reduceat(pool.scaled, lattice.split_bounds[:-1])
     split_stakes = splits.T @ (4 * spread**2 * sizes)
-    settled = np.isin(lattice.slot_of_split, lattice.slot_of[taught])
+    settled = np.isin(lattice.slot_of_split, lattice.slot_of[labelled])
     split_precision = 1 + splits.T @ (np.maximum(spread, 0.1) * settled)
 
     there = beliefs.words[short]
@@ -107,7 +107,7 @@ def most_telling(
             for each in (split_stakes / split_precision**2, 1 / split_precision)
         )
         settles = 4 * there * (1 - there) / (1 + split_variance)
-        worth = mended + _TAG_LESSON * gain + _SPLIT_LESSON * split_gain * settles
+        worth = mended + _TAG_GAIN * gain + _SPLIT_GAIN * split_gain * settles
         at = int(np.where(free, worth, NONE).argmax())
         yield int(short[at])
         cells = slice(*own.indptr[at : at + 2])

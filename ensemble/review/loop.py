@@ -133,18 +133,21 @@ class Review(Session):
             known = len(state.marks)
             if len(self._marks) <= known + lag and self._marks[:known] == state.marks:
                 return state
-        lessons = [
-            lesson for mark in self._marks if mark.tag for lesson in self._reading(mark).lessons
+        examples = [
+            example
+            for mark in self._marks
+            if mark.tag
+            for example in self._evidence_of(mark).examples
         ]
-        places = np.searchsorted(pool.slots, [lesson.slot for lesson in lessons]).tolist()
+        places = np.searchsorted(pool.slots, [example.slot for example in examples]).tolist()
         excluded = [
             pool.lattice.slot_splits[at] + split
-            for at, (slot, likelihoods, _) in zip(places, lessons, strict=True)
+            for at, (slot, likelihoods, _) in zip(places, examples, strict=True)
             if len(likelihoods) > 2 and slot in pool.slots[at : at + 1] and not likelihoods[-1]
             for split, likelihood in enumerate(likelihoods[:-1])
             if not likelihood
         ]
-        learner = Learner(self._survey, self._marks, self._readings)
+        learner = Learner(self._survey, self._marks, self._evidence)
         beliefs = learner.ranker.believe(pool.design)
         decision = decide(pool.lattice, beliefs, excluded)
         self._learned = _State(self._marks, learner, beliefs, decision)
@@ -168,8 +171,8 @@ class Review(Session):
             if is_check:
                 word = draw_check(pool, state.decision, unasked, (self._seed, number))
             elif (word := next(telling, NONE)) == NONE:
-                taught = np.flatnonzero(asked)
-                telling = most_telling(pool, state.beliefs, state.decision, unasked, taught)
+                labelled = np.flatnonzero(asked)
+                telling = most_telling(pool, state.beliefs, state.decision, unasked, labelled)
                 continue
             # One answer may mend a whole slot, so its other words wait for the next round.
             slot = slice(*lattice.slot_bounds[lattice.slot_of[word] :][:2])

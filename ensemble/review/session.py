@@ -14,7 +14,7 @@ import numpy as np
 
 from ensemble.combiners.disputes import tokens_of
 from ensemble.errors import ConfigError, InputError
-from ensemble.fitting.answers.learner import Reading, read
+from ensemble.fitting.answers.learner import Evidence, evidence_of
 from ensemble.fitting.answers.placing import Mark
 from ensemble.fitting.answers.survey import Survey
 from ensemble.formats.answers import COPY, AnswerRow, AnswerSheet, context_cells
@@ -56,7 +56,7 @@ class Session(ABC):
         if answers is not None and Path(answers).suffix.lower() == ".tsv":
             self._sheet.delimiter = "\t"
         self._marks: list[Mark] = []
-        self._readings: dict[AnswerRow, Reading] = {}
+        self._evidence: dict[AnswerRow, Evidence] = {}
         #: The words of each answer given here, with its copies, for undoing.
         self._history: list[tuple[Question, list[WordKey]]] = []
         self._catch_up()
@@ -176,7 +176,7 @@ class Session(ABC):
         if self._sheet.is_stale:
             assert self._sheet.path is not None
             sheet = AnswerSheet.read(self._sheet.path, self._survey.sample)
-            self._readings = {}
+            self._evidence = {}
             marks = list(map(self._checked, self._survey.place(sheet.rows)))
             self._survey.answers(marks, warn=True)
             self._sheet = sheet
@@ -196,22 +196,22 @@ class Session(ABC):
         self._marks = marks
         vars(self).pop("_asked_rows", None)
 
-    def _reading(self, mark: Mark) -> Reading:
-        if mark.row not in self._readings:
-            self._readings[mark.row] = read(self._survey, mark)
-        return self._readings[mark.row]
+    def _evidence_of(self, mark: Mark) -> Evidence:
+        if mark.row not in self._evidence:
+            self._evidence[mark.row] = evidence_of(self._survey, mark)
+        return self._evidence[mark.row]
 
     def _rows_of(self, marks: Sequence[Mark]) -> Flags:
         """The lattice's words that some rows are about, each as the first of its twins."""
         bounds = self._survey.lattice.slot_bounds
         flags = np.zeros(bounds[-1], np.bool_)
         for mark in marks:
-            lessons, slot, word, _ = self._reading(mark)
+            examples, slot, word, _ = self._evidence_of(mark)
             if word is not None and not mark.tokens:
                 flags[bounds[slot] + word] = True
             else:
-                for lesson in lessons:
-                    flags[bounds[lesson.slot] : bounds[lesson.slot + 1]] = True
+                for example in examples:
+                    flags[bounds[example.slot] : bounds[example.slot + 1]] = True
         return flags
 
     @cached_property
@@ -229,7 +229,7 @@ class Session(ABC):
 
     def _alike(self, question: Question) -> Ints:
         lattice = self._survey.lattice
-        _, slot, word, _ = read(self._survey, self._placed(self._row(question, "")))
+        _, slot, word, _ = evidence_of(self._survey, self._placed(self._row(question, "")))
         if word is None:
             return np.zeros(0, np.int64)
         row = lattice.slot_bounds[slot] + word
@@ -263,7 +263,7 @@ class Session(ABC):
         marks = [mark for mark in self._marks if not mark.skipped and mark.row["asked"] != COPY]
         found = [
             (lattice.slot_bounds[slot] + word, tag)
-            for _, slot, word, tag in map(self._reading, marks)
+            for _, slot, word, tag in map(self._evidence_of, marks)
             if word is not None and tag is not None
         ]
         rows, tags = np.array(found, np.int64).reshape(-1, 2).T

@@ -10,7 +10,7 @@ import numpy as np
 
 from ensemble.fitting.answers.checks import Reliability
 from ensemble.fitting.answers.placing import Mark, find_word
-from ensemble.fitting.answers.ranker import Lesson, Ranker
+from ensemble.fitting.answers.ranker import Example, Ranker
 from ensemble.fitting.answers.revising import Reviser
 from ensemble.fitting.answers.survey import Survey
 from ensemble.formats.answers import CHECK, COPY, AnswerRow
@@ -21,20 +21,20 @@ _FOLDS = 3
 _MOST_IDLE_SKIPS = 1 / 3
 
 
-class Reading(NamedTuple):
+class Evidence(NamedTuple):
     """What a row means for the lattice."""
 
-    #: A skip has the lesson of a confirmed word.
-    lessons: list[Lesson]
+    #: For a skip, those that confirming the word would give.
+    examples: list[Example]
     #: The slot of the word that was asked about, its index there, and its right tag if it has one.
     slot: int
     word: int | None
     tag: int | None
 
 
-def read(survey: Survey, mark: Mark) -> Reading:
+def evidence_of(survey: Survey, mark: Mark) -> Evidence:
     lattice, text = survey.lattice, survey.sentences[mark.sentence].text
-    lessons, asked = [], (0, None)
+    examples, asked = [], (0, None)
     for slot in lattice.slots_over(mark.sentence, *mark.span):
         likelihoods: list[float] = []
         tags: dict[int, int] = {}
@@ -56,9 +56,9 @@ def read(survey: Survey, mark: Mark) -> Reading:
                 elif token[0] < mark.span[1] and mark.span[0] < token[1]:
                     fits = False
             likelihoods.append(fits)
-        lessons.append(Lesson(slot, [*likelihoods, not any(likelihoods)], list(tags.items())))
-    own = next((dict(each.tags) for each in lessons if each.slot == asked[0]), {})
-    return Reading(lessons, *asked, None if asked[1] is None else own.get(asked[1]))
+        examples.append(Example(slot, [*likelihoods, not any(likelihoods)], list(tags.items())))
+    own = next((dict(each.tags) for each in examples if each.slot == asked[0]), {})
+    return Evidence(examples, *asked, None if asked[1] is None else own.get(asked[1]))
 
 
 class Checks(NamedTuple):
@@ -71,29 +71,31 @@ class Checks(NamedTuple):
 
 
 class Learner:
-    """All that some rows teach. `readings` keeps from one learner to the next what stays true."""
+    """All that some rows teach. `evidence` keeps from one learner to the next what stays true."""
 
     def __init__(
         self,
         survey: Survey,
         marks: Sequence[Mark],
-        readings: dict[AnswerRow, Reading] | None = None,
+        evidence: dict[AnswerRow, Evidence] | None = None,
     ) -> None:
         self.survey, self.answers = survey, survey.answers(marks)
-        self._readings = {} if readings is None else readings
+        self._evidence = {} if evidence is None else evidence
         self._in_force = {mark.row for own in self.answers.values() for mark in own}
         self._asked = [mark for mark in marks if mark.row["asked"] != COPY]
         self._idle_skips = self._skip_likelihood()
         if self._idle_skips is None:
             self._asked = [mark for mark in self._asked if not mark.skipped]
-        slots = sorted({each.slot for mark in self._asked for each in self._read(mark).lessons})
+        slots = sorted(
+            {each.slot for mark in self._asked for each in self._evidence_of(mark).examples}
+        )
         self._places = {slot: at for at, slot in enumerate(slots)}
         self._design = survey.design(survey.lattice.of_slots(np.array(slots, np.int64)))
 
-    def _read(self, mark: Mark) -> Reading:
-        if mark.row not in self._readings:
-            self._readings[mark.row] = read(self.survey, mark)
-        return self._readings[mark.row]
+    def _evidence_of(self, mark: Mark) -> Evidence:
+        if mark.row not in self._evidence:
+            self._evidence[mark.row] = evidence_of(self.survey, mark)
+        return self._evidence[mark.row]
 
     def _skip_likelihood(self) -> float | None:
         """How often a rightly split word is skipped, against a wrongly split one.
@@ -105,40 +107,42 @@ class Learner:
         if not skips or skips > 2 * (len(self._asked) - skips):
             return None
         disputed = self.survey.lattice.disputed
-        agreed = [mark.skipped for mark in self._asked if not disputed[self._read(mark).slot]]
+        agreed = [
+            mark.skipped for mark in self._asked if not disputed[self._evidence_of(mark).slot]
+        ]
         mends = sum(bool(mark.tokens) for mark in self._asked)
         likelihood = (sum(agreed) + 0.5) / (len(agreed) + 2) * (skips + mends + 0.5) / skips
         return likelihood if likelihood < _MOST_IDLE_SKIPS else None
 
-    def _lessons(self, marks: Sequence[Mark]) -> Iterator[Lesson]:
+    def _examples(self, marks: Sequence[Mark]) -> Iterator[Example]:
         for mark in marks:
-            for slot, likelihoods, tags in self._read(mark).lessons:
+            for slot, likelihoods, tags in self._evidence_of(mark).examples:
                 if mark.skipped:
                     assert self._idle_skips is not None
                     likelihoods = [self._idle_skips if has else 1.0 for has in likelihoods[:-1]] + [
                         1
                     ]
                 if mark.skipped or mark.row in self._in_force:
-                    yield Lesson(self._places[slot], likelihoods, tags)
+                    yield Example(self._places[slot], likelihoods, tags)
 
     @cached_property
     def ranker(self) -> Ranker:
-        return Ranker.fit(self._design, list(self._lessons(self._asked)))
+        return Ranker.fit(self._design, list(self._examples(self._asked)))
 
     @cached_property
     def checks(self) -> Checks:
         drawn = [mark for mark in self._asked if mark.row["asked"] == CHECK]
         drawn = sorted(
-            (mark for mark in drawn if self._read(mark).word is not None),
+            (mark for mark in drawn if self._evidence_of(mark).word is not None),
             key=lambda mark: mark.row.position,
         )
         lattice, found = self._design.lattice, []
         for held in filter(None, (drawn[fold::_FOLDS] for fold in range(_FOLDS))):
-            slots = {self._read(mark).slot for mark in held}
-            rest = [mark for mark in self._asked if self._read(mark).slot not in slots]
-            beliefs = Ranker.fit(self._design, list(self._lessons(rest))).believe(self._design)
+            slots = {self._evidence_of(mark).slot for mark in held}
+            rest = [mark for mark in self._asked if self._evidence_of(mark).slot not in slots]
+            beliefs = Ranker.fit(self._design, list(self._examples(rest))).believe(self._design)
             for mark in held:
-                _, slot, word, tag = self._read(mark)
+                _, slot, word, tag = self._evidence_of(mark)
                 row = lattice.slot_bounds[self._places[slot]] + word
                 confidence = beliefs.words[row] * beliefs.tags[row].max()
                 right = beliefs.tags[row].argmax() == tag

@@ -16,7 +16,7 @@ from ensemble.learning.loglinear import fit_ranker
 _LARGEST_SCORE = 40
 
 
-class Lesson(NamedTuple):
+class Example(NamedTuple):
     """What an answer says of one slot."""
 
     slot: int
@@ -43,17 +43,17 @@ class Ranker:
     split_weights: Floats
 
     @classmethod
-    def fit(cls, design: Design, lessons: Sequence[Lesson]) -> Ranker:
+    def fit(cls, design: Design, examples: Sequence[Example]) -> Ranker:
         """Learn tags and splits together, so that a member gains trust from either."""
         from scipy.sparse import csr_matrix, hstack, vstack
 
         firsts, labels = design.lattice.slot_bounds, design.labels
-        tagged = [(firsts[each.slot] + at, tag) for each in lessons for at, tag in each.tags]
+        tagged = [(firsts[each.slot] + at, tag) for each in examples for at, tag in each.tags]
         words, tags = np.array(tagged, np.int64).reshape(-1, 2).T
         right = np.arange(labels) == tags[:, None]
         backing = design.backing[(words[:, None] * labels + np.arange(labels)).ravel()]
         used, pairs, spread = _word_columns(design, words, right)
-        sizes, padding = _split_rows(design, np.array([each.slot for each in lessons], np.int64))
+        sizes, padding = _split_rows(design, np.array([each.slot for each in examples], np.int64))
         splits = (padding @ design.splits.matrix).tocoo()
         split_columns, places = np.unique(splits.col, return_inverse=True)
         split_keys, trusted = design.splits.keys[split_columns], trust_keys(design.members)
@@ -68,7 +68,7 @@ class Ranker:
         weights = fit_ranker(
             vstack([of_tags, of_splits], "csr", np.float32),
             np.concatenate([np.full(len(words), labels), sizes]),
-            np.concatenate([right.ravel(), *(each.likelihoods for each in lessons)]),
+            np.concatenate([right.ravel(), *(each.likelihoods for each in examples)]),
             np.ones(len(words) + len(sizes)),
             np.ones(width),
             offsets=np.concatenate([design.tag_prior[words].ravel(), padding @ design.split_prior]),

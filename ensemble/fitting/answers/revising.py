@@ -20,11 +20,12 @@ from ensemble.fitting.answers.ranker import Beliefs, Ranker
 from ensemble.learning.arrays import Flags, Floats, Ints
 from ensemble.learning.word_cache import Vocabulary
 from ensemble.text import Sentence
+from ensemble.text.batch import Batch, Column
 
 #: Only an answer has the confidence 1.
 _SUREST = 0.9999
 
-Revise = Callable[[Judged], list[Sentence]]
+Revise = Callable[[Judged], Sequence[Sentence]]
 
 
 class Decision(NamedTuple):
@@ -75,17 +76,18 @@ class Reviser:
     #: By the number of their sentence, from 0.
     answers: Mapping[int, Sequence[Mark]]
 
-    def revise(self, numbers: Sequence[int], batch: Judged) -> list[Sentence]:
+    def revise(self, numbers: Sequence[int], batch: Judged) -> Sequence[Sentence]:
         """The sentences with the given numbers. Without a single answer they stay as they are."""
-        if not self.answers:
-            return list(batch.sentences)
-        labels = Vocabulary()
-        labels.number(self.labels)
-        return self.revise_lattice(
-            numbers, batch.sentences, build(batch, numbers, self.members, labels)
-        )
+        sentences = batch.sentences
+        if self.answers:
+            labels = Vocabulary()
+            labels.number(self.labels)
+            lattice = build(batch, numbers, self.members, labels)
+            sentences = self.revise_lattice(numbers, sentences, lattice)
+        # A model's sentences are final. Those of output files go on to the further layers.
+        return as_columns(sentences) if batch.outputs else sentences
 
-    def revise_from(self, first: int, batch: Judged) -> list[Sentence]:
+    def revise_from(self, first: int, batch: Judged) -> Sequence[Sentence]:
         """Consecutive sentences, of which the first has the given number."""
         return self.revise(range(first, first + len(batch.sentences)), batch)
 
@@ -127,6 +129,20 @@ class Reviser:
                 numbers, sentences, pairwise(bounds), strict=True
             )
         ]
+
+
+def as_columns(sentences: Sequence[Sentence]) -> Batch:
+    """A batch whose votes and explanations are columns too, so that further layers keep them."""
+    batch = Batch.of(sentences)
+    worded = [sentence for sentence in sentences if sentence.forms]
+    votes = {
+        name: Column.of([vote for each in worded for vote in (each.votes or {})[name]])
+        for name in (worded[0].votes or () if worded else ())
+    }
+    notes = [note for each in worded for note in each.explanations or ()]
+    return batch.annotated(
+        batch.layers, confidences=batch.confidences, votes=votes, explanations=notes or None
+    )
 
 
 def with_answers(sentence: Sentence, marks: Sequence[Mark]) -> Sentence:

@@ -118,8 +118,12 @@ def test_an_answered_word_keeps_the_layers_that_fit(tmp_path):
     )
     other = one.with_layers(tag=["NOUN", "VERB"], xpos=["NNS", "VBP"])
     (path := tmp_path / "a.csv").write_text("position,form,correction\n4,bark,VERB\n")
-    (sentence,) = combine({"a": [one], "b": [one], "c": [other]}, answers=path)
+    outputs = {"a": [one], "b": [one], "c": [other]}
+    (sentence,) = combine(outputs, answers=path, explain=True)
     assert sentence.layers == other.layers
+    assert sentence.explanations[1].startswith("answered") and sentence.votes["c"][1] == "VERB"
+    (kept,) = agree(outputs, answers=path)
+    assert kept.tags == other.tags and kept.lemmas == other.lemmas
 
 
 def test_an_audit_from_the_command_line(cli, toy, table, tmp_path):
