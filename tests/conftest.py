@@ -54,7 +54,7 @@ def cli():
 
 @pytest.fixture(scope="session")
 def run_page():
-    """Run a page's examples with the programs of `binaries`. A text block is the last one's output."""
+    """Run a page's examples with these programs. A text block is the output of the one before."""
     block = re.compile(r"(<!-- not run -->\n)?```(\w+)\n(.*?)```", re.DOTALL)
 
     def run(page, folder, binaries):
