@@ -11,6 +11,7 @@ ROOT = Path(__file__).parent.parent
 GUIDES = (
     "tutorial-arabic",
     "combine",
+    "review",
     "evaluate",
     "training-sets",
     "tweets",
