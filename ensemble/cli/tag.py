@@ -1,5 +1,6 @@
 """`ensemble tag`: text to segments, tags and chunks."""
 
+import atexit
 import gc
 import logging
 from collections.abc import Iterable, Iterator
@@ -80,7 +81,9 @@ def command(
     elif not tweeting.tweets:  # A tweet is tagged whole, however many sentences it has.
         sentences = noting_paragraphs(sentences)
     tag = partial(tag_buckwalter, tagger) if buckwalter else tagger.tag_batch
-    gc.freeze()  # The model lives to the end, so the collector need not keep going through it.
+    # The model and what it remembers live to the end, so the collector need not go through them.
+    gc.freeze()
+    atexit.register(gc.freeze)
     run.write(Rendered(tag, run.rendering, tagger), numbered(batches(sentences), len), "tagging")
 
 

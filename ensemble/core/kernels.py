@@ -32,6 +32,18 @@ def _place(short: np.int64, firsts: I32, shift: int, known: U32, missing: int) -
     return place if known[place] == short else missing
 
 
+def part_keys(
+    sums: U64, inverses: U64, starts: I64, lengths: I64, count: int, bounds: I64, keys: U64
+) -> int:
+    """As `Letters.part`. `bounds` has each word's start, and then each word's stop."""
+    for at in range(count):
+        start, stop = bounds[at], bounds[count + at]
+        inside = (start >= 0) & (start <= stop) & (stop <= lengths[at])
+        first, last = (starts[at] + start) * inside, (starts[at] + stop) * inside
+        keys[at] = _mix((sums[last] - sums[first]) * inverses[first]) * np.uint64(inside)
+    return 0
+
+
 def name_keys(parts: U64, count: int, name: U64, keys: U64) -> int:
     """Start the keys of a conjunction from its first part."""
     salt = name[0]
@@ -202,6 +214,7 @@ def copy_pieces(data: U8, bounds: I64, ids: I64, count: int, places: I64, output
 
 HELPERS = (_mix, _place)
 KERNELS = (
+    part_keys,
     name_keys,
     conjoin_keys,
     sum_rows,

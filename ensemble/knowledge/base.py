@@ -2,13 +2,20 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from typing import Any
 
 from ensemble.core.component import Component
+from ensemble.learning.keys import Keys, bag_keys
 from ensemble.members.base import TrainingContext
 
 
 class Knowledge(Component, ABC):
     """A source of features for word forms, such as an analyser, clusters or a gazetteer."""
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        if "describe" in vars(cls) and "describe_keys" not in vars(cls):
+            cls.describe_keys = Knowledge.describe_keys  # type: ignore[method-assign]
 
     def prepare(self, context: TrainingContext) -> None:
         """Learn or load what is needed. A source that has nothing to go on stays silent."""
@@ -19,6 +26,10 @@ class Knowledge(Component, ABC):
 
         The first sums the word up, and serves as context for its neighbours.
         """
+
+    def describe_keys(self, forms: Sequence[str]) -> Keys:
+        """The hashes of what `describe` gives, for a source that has a quicker way to them."""
+        return bag_keys(self.describe(forms))
 
     def describe_tokens(self, surfaces: Sequence[str]) -> list[tuple[str, ...]]:
         """Features of whole tokens, for segmenters."""

@@ -1,6 +1,7 @@
 """Word clusters from unlabelled text."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Literal
 
 import numpy as np
@@ -8,7 +9,9 @@ import numpy as np
 from ensemble.knowledge.base import Knowledge
 from ensemble.knowledge.vocabulary import VOCABULARY_RANGE, rows_of
 from ensemble.learning.arrays import check_sizes
+from ensemble.learning.keys import Bags, Keys
 from ensemble.members.base import TrainingContext
+from ensemble.text.batch import SharedValues
 from ensemble.text.spelling import SpellingAware, SpellingOption
 
 Method = Literal["brown", "svd", "word2vec"]
@@ -55,9 +58,25 @@ class Clusters(Knowledge, SpellingAware):
     def describe(self, forms: Sequence[str]) -> list[tuple[str, ...]]:
         if not getattr(self, "words_", b""):
             return [()] * len(forms)
+        return self._bags(forms).decoded()
+
+    def describe_keys(self, forms: Sequence[str]) -> Keys:
+        if not getattr(self, "words_", b""):
+            return super().describe_keys(forms)
+        return self._bags(forms).keys()
+
+    def _bags(self, forms: Sequence[str]) -> Bags:
         rows = rows_of(self.words_, forms, self.spelling_)
-        columns = []
-        for size, classes in zip(self.sizes, self.classes_, strict=True):
-            found = np.where(rows < 0, -1, classes[rows].astype(np.intp))
-            columns.append([f"{self.method}{size}={number}" for number in found.tolist()])
-        return list(zip(*columns, strict=True))
+        classes = np.where(rows < 0, 0, self.classes_.take(rows, axis=1).astype(np.intp) + 1)
+        names, firsts = _names(self.method, tuple(self.sizes))
+        return Bags(names, (classes.T + firsts).ravel(), np.full(len(forms), len(firsts)))
+
+
+@lru_cache(16)
+def _names(method: str, sizes: tuple[int, ...]) -> tuple[SharedValues, list[int]]:
+    """The feature of no class and of each class, and where those of each clustering start."""
+    names, firsts = SharedValues(), []
+    for size in sizes:
+        firsts.append(len(names))
+        names += (f"{method}{size}={number}" for number in range(-1, size + 1))
+    return names, firsts

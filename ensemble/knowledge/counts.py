@@ -1,6 +1,7 @@
 """How common whole tokens are in unlabelled text."""
 
 from collections.abc import Sequence
+from itertools import repeat
 
 import numpy as np
 
@@ -44,8 +45,8 @@ class Counts(Knowledge, SpellingAware):
         """The number of binary digits in each word's count: 0 for unseen, 1 for once, and so on."""
         if not getattr(self, "words_", b""):
             return [0] * len(words)
-        find, magnitudes = index_of(self.words_).get, self.magnitudes_
-        return [0 if (row := find(word)) is None else magnitudes[row] for word in words]
+        rows = map(index_of(self.words_).get, words, repeat(-1))
+        return list(map((self.magnitudes_ + b"\0").__getitem__, rows))
 
     def describe(self, forms: Sequence[str]) -> list[tuple[str, ...]]:
         if not getattr(self, "words_", b""):

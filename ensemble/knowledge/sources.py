@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from ensemble.knowledge.base import Knowledge
-from ensemble.learning.keys import Keys, bag_keys, feature, name_key
+from ensemble.learning.keys import Keys, feature, name_key
 from ensemble.members.base import TrainingContext
 from ensemble.text.spelling import SpellingAware, SpellingOption
 
@@ -40,9 +40,13 @@ def _prepared(source: Knowledge, context: TrainingContext) -> Knowledge:
     return twin
 
 
-def description_keys(descriptions: Sequence[Sequence[Sequence[str]]]) -> list[Keys]:
-    """For each source, a row of keys for each word. The first, the summary, is never absent."""
-    matrices = [bag_keys(bags) for bags in descriptions]
+def description_keys(sources: Sequence[Knowledge], words: Sequence[str]) -> list[Keys]:
+    """For each source, a row of keys for each word."""
+    return source_keys([source.describe_keys(words) for source in sources])
+
+
+def source_keys(matrices: Sequence[Keys]) -> list[Keys]:
+    """Each source's keys told apart from the others'. The first, the summary, is never absent."""
     for matrix in matrices:
         matrix[:, 0] = np.where(matrix[:, 0], matrix[:, 0], name_key("nothing known"))
     return [feature(f"source {number}", matrix) for number, matrix in enumerate(matrices)]

@@ -4,13 +4,20 @@ import copy
 from collections.abc import Sequence
 from functools import cache
 from itertools import chain
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ensemble.core import kernels, native
-from ensemble.text.batch import Index as Index, lengths_of as lengths_of, runs as runs
+from ensemble.text.batch import (
+    Column,
+    Index as Index,
+    SharedValues,
+    cut_up,
+    lengths_of as lengths_of,
+    runs as runs,
+)
 
 Keys = NDArray[np.uint64]
 Integers = NDArray[np.int32]
@@ -20,7 +27,7 @@ _BASE = 0x9E3779B97F4A7C15
 _INVERSE = pow(_BASE, -1, 1 << 64)
 _HALF = np.uint64(32)
 #: For fewer keys than this, a call of machine code costs more than it saves.
-_FEW = 2000
+_FEW = 500
 _KEPT_POWERS = 1 << 18
 
 
@@ -60,9 +67,19 @@ class Letters:
 
     def part(self, start: Index | int, stop: Index | int) -> Keys:
         """The key of `word[start:stop]` for each word; absent where that is not inside it."""
+        if len(self.lengths) > _FEW and native.is_ready(len(self.lengths)):
+            return self._compiled_part(start, stop)
         inside = (start >= 0) & (start <= stop) & (stop <= self.lengths)
         first, last = (self._starts + start) * inside, (self._starts + stop) * inside
         return _mix((self._sums[last] - self._sums[first]) * self._inverses[first]) * inside
+
+    def _compiled_part(self, start: Index | int, stop: Index | int) -> Keys:
+        count = len(self.lengths)
+        keys, bounds = np.empty(count, np.uint64), np.empty((2, count), np.int64)
+        bounds[0], bounds[1] = start, stop
+        words = self._sums, self._inverses, self._starts, self.lengths
+        native.run(kernels.part_keys, *words, count, bounds, keys)
+        return keys
 
     def select(self, rows: Index) -> "Letters":
         """Some of the words, in any order and as often as wanted."""
@@ -88,17 +105,39 @@ def string_keys(strings: Sequence[str]) -> Keys:
     return Letters(strings).whole()
 
 
-class KeySet:
-    """Distinct keys, which are told apart by all their bits."""
+class SortedKeys:
+    """Finds keys in a sorted array, by their leading bits and then a short scan."""
+
+    def __init__(self, keys: NDArray[Any], spare_bits: int = 1) -> None:
+        bits, kind = min(len(keys).bit_length() + spare_bits, 24), keys.dtype.type
+        self._shift = kind(8 * keys.itemsize - bits)
+        self._keys = np.append(keys, kind(np.iinfo(kind).max))
+        counts = np.bincount((keys >> self._shift).astype(np.intp), minlength=1 << bits)
+        self._firsts = (np.cumsum(counts) - counts).astype(np.int32)
+
+    def places(self, wanted: NDArray[Any]) -> Index:
+        """The place of each key. Unknown ones get the place after the last."""
+        places = self._firsts.take((wanted >> self._shift).astype(np.intp)).astype(np.intp)
+        found = self._keys.take(places)
+        behind = np.flatnonzero(found < wanted)
+        while behind.size:
+            places[behind] = further = places[behind] + 1
+            found[behind] = next_keys = self._keys.take(further)
+            behind = behind[next_keys < wanted[behind]]
+        return np.where(found == wanted, places, len(self._keys) - 1)
+
+
+class KeySet(SortedKeys):
+    """Distinct keys in any order, which are told apart by all their bits."""
 
     def __init__(self, keys: Keys) -> None:
         order = np.argsort(keys)
-        self._keys, self._places = np.append(keys[order], np.uint64(0)), np.append(order, -1)
+        super().__init__(keys[order], 1 if len(keys) > _FEW else 6)
+        self._places = np.append(order, -1)
 
     def find(self, keys: Keys) -> Index:
         """The place that each key had, or -1."""
-        ranks = np.searchsorted(self._keys[:-1], keys)
-        return np.where(self._keys.take(ranks) == keys, self._places.take(ranks), -1)
+        return self._places.take(self.places(keys.ravel())).reshape(keys.shape)
 
 
 class Edges:
@@ -112,7 +151,7 @@ class Edges:
     def find(self, letters: Letters) -> Index:
         """For each word and each length from 0, the number of the string at its edge, or -1."""
         part = letters.suffix if self._at_end else letters.prefix
-        return np.column_stack([self._keys.find(part(size)) for size in range(self._longest + 1)])
+        return self._keys.find(np.array([part(size) for size in range(self._longest + 1)])).T
 
 
 def side_by_side(parts: Sequence[Keys]) -> Keys:
@@ -130,6 +169,29 @@ def padded(values: NDArray[Any], sizes: Index) -> NDArray[Any]:
 def bag_keys(bags: Sequence[Sequence[str]]) -> Keys:
     """A row for each bag of string features, padded with absent keys."""
     return padded(string_keys(list(chain.from_iterable(bags))), lengths_of(bags))
+
+
+class Bags(NamedTuple):
+    """Bags of string features, one after another, as numbers of the names."""
+
+    names: Sequence[str]
+    ids: Index
+    sizes: Index
+
+    def take(self, rows: Index) -> "Bags":
+        starts, sizes = (np.cumsum(self.sizes) - self.sizes)[rows], self.sizes[rows]
+        return Bags(self.names, self.ids[runs(starts, sizes)], sizes)
+
+    def decoded(self) -> list[tuple[str, ...]]:
+        return cut_up(tuple(Column(self.names, self.ids).decoded()), self.sizes)
+
+    def keys(self) -> Keys:
+        """As `bag_keys`. Names that many calls share are hashed once."""
+        kept = self.names.derived if isinstance(self.names, SharedValues) else {}
+        keys = kept.get("keys", np.zeros(0, np.uint64))
+        if new := self.names[len(keys) :]:
+            kept["keys"] = keys = np.append(keys, string_keys(new))
+        return padded(keys.take(self.ids), self.sizes)
 
 
 def number_keys(numbers: NDArray[Any]) -> Keys:

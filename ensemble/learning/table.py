@@ -10,10 +10,9 @@ from numpy.typing import NDArray
 from ensemble.core import kernels, native
 from ensemble.core.component import Component
 from ensemble.errors import ModelError
-from ensemble.learning.keys import Index, Integers, Keys
+from ensemble.learning.keys import Index, Integers, Keys, SortedKeys
 
 ShortKeys = NDArray[np.uint32]
-_LAST = np.uint32(0xFFFFFFFF)
 
 
 def shorten(keys: Keys) -> ShortKeys:
@@ -21,15 +20,8 @@ def shorten(keys: Keys) -> ShortKeys:
     return (keys >> np.uint64(32)).astype(np.uint32)
 
 
-class KeyIndex:
-    """Finds keys in a sorted array, by their leading bits and then a short scan."""
-
-    def __init__(self, sorted_keys: ShortKeys) -> None:
-        bits = min(len(sorted_keys).bit_length() + 1, 24)
-        self._shift = np.uint32(32 - bits)
-        self._keys = np.append(sorted_keys, _LAST)
-        counts = np.bincount(sorted_keys >> self._shift, minlength=1 << bits)
-        self._firsts = (np.cumsum(counts) - counts).astype(np.int32)
+class KeyIndex(SortedKeys):
+    """Finds keys among sorted short keys."""
 
     @property
     def arguments(self) -> tuple[Any, ...]:
@@ -46,15 +38,7 @@ class KeyIndex:
 
     def find(self, keys: Keys) -> Index:
         """The place of each key. Unknown and absent keys get the place after the last."""
-        wanted = shorten(keys).ravel()
-        places = self._firsts.take((wanted >> self._shift).astype(np.intp)).astype(np.intp)
-        found = self._keys.take(places)
-        behind = np.flatnonzero(found < wanted)
-        while behind.size:
-            places[behind] = further = places[behind] + 1
-            found[behind] = next_keys = self._keys.take(further)
-            behind = behind[next_keys < wanted[behind]]
-        return np.where(found == wanted, places, len(self._keys) - 1).reshape(keys.shape)
+        return self.places(shorten(keys).ravel()).reshape(keys.shape)
 
 
 class Table(Component):

@@ -1,15 +1,14 @@
 """Remembers what was worked out for each distinct word, across batches and within a bound."""
 
-import gc
 import threading
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
-from itertools import chain
+from collections.abc import Callable, Iterable, Sequence
+from itertools import chain, islice, repeat
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ensemble.core.garbage import without_collection
 from ensemble.text.batch import Column, Index, SharedValues, distinct, lengths_of, runs
 
 #: Makes arrays with a row for each of some new words.
@@ -18,18 +17,6 @@ Compute = Callable[[Sequence[str]], Sequence[NDArray[Any]]]
 _MOST_WORDS = 120_000
 _MOST_BYTES = 64 << 20
 _WORDS_AT_ONCE = 8192
-
-
-@contextmanager
-def without_collection() -> Iterator[None]:
-    """Pause the cycle collector, which would keep scanning the many small tuples made here."""
-    enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if enabled:
-            gc.enable()
 
 
 class Vocabulary(dict[str, int]):
@@ -44,7 +31,10 @@ class Vocabulary(dict[str, int]):
         return number
 
     def number(self, words: Iterable[str]) -> Index:
-        return np.fromiter(map(self.__getitem__, words), np.intp)
+        try:  # A new word gets the size so far, and no Python code runs for it.
+            return np.fromiter(map(self.setdefault, words, map(len, repeat(self))), np.intp)
+        finally:
+            self.words += list(islice(reversed(self), len(self) - len(self.words)))[::-1]
 
     def truncate(self, size: int) -> None:
         for word in self.words[size:]:

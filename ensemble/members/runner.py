@@ -6,6 +6,7 @@ import logging
 import os
 import time
 from collections.abc import Callable, Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass, field, replace
 from itertools import islice
 from operator import is_
@@ -14,6 +15,7 @@ from typing import TYPE_CHECKING, Literal
 from ensemble.alignment.projection import fill_gaps, onto_given, segments_as_text
 from ensemble.alignment.stream import Losses, align_units
 from ensemble.core import limits
+from ensemble.core.garbage import without_collection
 from ensemble.errors import ConfigError, LimitError, MemberError, ModelError, UnavailableError
 from ensemble.members.base import Tagger
 from ensemble.text import Sentence
@@ -219,7 +221,9 @@ def _as(given: Sentence, output: Sentence) -> Sentence:
 
 def run_alone(tagger: Tagger, sentences: Sequence[Sentence]) -> Batch:
     """Tag a batch with one member. What it drops comes back as untagged tokens."""
-    results = Runner(tagger.kind or type(tagger).__name__, tagger).run_batch(Batch.of(sentences))
+    runner = Runner(tagger.kind or type(tagger).__name__, tagger)
+    with without_collection() if tagger.takes_batches else nullcontext():
+        results = runner.run_batch(Batch.of(sentences))
     if tagger.keeps_offsets:
         return results
     pairs = zip(sentences, results, strict=True)

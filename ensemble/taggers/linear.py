@@ -18,7 +18,13 @@ from ensemble.learning.sentences import segment_weights
 from ensemble.learning.table import Table, shorten
 from ensemble.learning.weights import SVM_SHARPNESS, TRAINING_RANGES, Block, Floats, Loss
 from ensemble.learning.word_cache import Vocabulary, WordCache
-from ensemble.learning.word_features import OFFSETS, FeatureSet, pair_features, word_features
+from ensemble.learning.word_features import (
+    OFFSETS,
+    FeatureSet,
+    WordFeatures,
+    pair_features,
+    word_features,
+)
 from ensemble.members.base import BatchTagger, TrainingContext
 from ensemble.text import Scores, Sentence
 from ensemble.text.batch import Batch, Column
@@ -78,8 +84,7 @@ class LinearTagger(BatchTagger, SpellingAware):
         vocabulary[""]
         rows = vocabulary.number(chain.from_iterable(sentence.forms for sentence in gold))
         words = plain_words(vocabulary.words, self.settle_spelling(gold))
-        descriptions = self._describe(words)
-        by_offset, conjuncts = word_features(words, description_keys(descriptions), self.features)
+        by_offset, conjuncts = self._features(words)
         blocks = [
             Block(keys, layout.shift(rows, offset, 0))
             for keys, offset in zip(by_offset, OFFSETS, strict=True)
@@ -102,7 +107,7 @@ class LinearTagger(BatchTagger, SpellingAware):
             seen = np.unique(shorten(string_keys(words)[rows[[tag is not None for tag in labels]]]))
             self.seen_ = Table().fill(seen, np.ones((len(seen), 1), np.int8))
             uses = zip(rows.tolist(), labels, strict=True)
-            self.licences_ = learn_licences(descriptions, uses, self.labeller_.labels_)
+            self.licences_ = learn_licences(self._describe(words), uses, self.labeller_.labels_)
         self._cache = WordCache()
         return self
 
@@ -147,6 +152,10 @@ class LinearTagger(BatchTagger, SpellingAware):
         pairs = zip(sentence.tags, sentence.own_tags, strict=True)
         return [f"{tag}\t{own}" if tag and own else tag for tag, own in pairs]
 
+    def _features(self, words: Sequence[str]) -> WordFeatures:
+        known = description_keys(self.knowledge, [word or " " for word in words])
+        return word_features(words, known, self.features)
+
     def _describe(self, words: Sequence[str]) -> list[list[tuple[str, ...]]]:
         """What each source says of each word. The empty word, an edge, is not looked up."""
         real = [word or " " for word in words]
@@ -159,12 +168,11 @@ class LinearTagger(BatchTagger, SpellingAware):
 
     def _score_words(self, forms: Sequence[str]) -> list[NDArray[Any]]:
         words = plain_words(forms, self.spelling_)
-        descriptions = self._describe(words)
-        by_offset, conjuncts = word_features(words, description_keys(descriptions), self.features)
+        by_offset, conjuncts = self._features(words)
         scores = [self.labeller_.weights_.total(keys) for keys in by_offset]
         if self.rho:
             unseen = self.seen_.get(string_keys(words)) == 0
-            unlicensed = penalties(descriptions, self.licences_, scores[0].shape)
+            unlicensed = penalties(self._describe(words), self.licences_, scores[0].shape)
             scores[0] -= (unseen & unlicensed) * np.int32(round(self.rho * SVM_SHARPNESS * UNIT))
         if self.shapes:
             scores[0][~self._allowed(words)] = FORBIDDEN

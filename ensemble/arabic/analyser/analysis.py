@@ -1,9 +1,9 @@
 """A reading of an Arabic word, in Buckwalter's tags, whichever analyser found it."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from functools import cache
 from sys import intern
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 from zlib import crc32
 
 import regex
@@ -44,13 +44,6 @@ class Affixes(NamedTuple):
 
 Analysis = tuple[Stem, Affixes]
 UNSPLIT = "_"
-
-
-class Morphology(Protocol):
-    """A source of analyses."""
-
-    def analyse(self, words: Sequence[str]) -> list[list[Analysis]]:
-        """Every reading of each word as it is spelt."""
 
 
 def make_stem(

@@ -3,9 +3,14 @@
 import os
 from collections.abc import Mapping, Sequence
 from importlib.util import find_spec
+from itertools import chain, count
 from pathlib import Path
 
-from ensemble.arabic.analyser.analysis import Analysis, Morpheme, make_affixes, make_stem
+import numpy as np
+
+from ensemble.arabic.analyser.analysis import Analysis, Morpheme, Stem, make_affixes, make_stem
+from ensemble.arabic.analyser.entries import Analyses, Entries
+from ensemble.text.batch import lengths_of
 from ensemble.text.spelling import plain, to_buckwalter
 
 
@@ -28,9 +33,19 @@ class Camel:
         from camel_tools.morphology.database import MorphologyDB
 
         self._analyzer = Analyzer(MorphologyDB(str(database), "a"))
+        self.entries = Entries()
+        self._stems: dict[Stem, int] = {}
 
-    def analyse(self, words: Sequence[str]) -> list[list[Analysis]]:
-        return list(map(self._analyse, words))
+    def analyse(self, words: Sequence[str]) -> Analyses:
+        found = list(map(self._analyse, words))
+        flat = list(chain.from_iterable(found))
+        new = [stem for stem in dict.fromkeys(stem for stem, _ in flat) if stem not in self._stems]
+        self._stems.update(zip(new, count(self.entries.add_rows(self.entries.rows_of(new)))))
+        return Analyses(
+            np.arange(len(words)).repeat(lengths_of(found)),
+            np.array([self._stems[stem] for stem, _ in flat], np.intp),
+            np.array([self.entries.number(affixes) for _, affixes in flat], np.intp),
+        )
 
     def _analyse(self, word: str) -> list[Analysis]:
         readings = self._analyzer.analyze(word)

@@ -12,6 +12,7 @@ from ensemble.arabic.analyser.tables import TABLE_NAMES, Tables, find_table, ins
 from ensemble.core.lazy import install_step
 from ensemble.errors import ConfigError, UnavailableError
 from ensemble.knowledge.base import Knowledge
+from ensemble.learning.keys import Keys
 from ensemble.members.base import TrainingContext
 
 _log = logging.getLogger(__name__)
@@ -68,7 +69,11 @@ class Analyser(Knowledge):
     def describe(self, forms: Sequence[str]) -> list[tuple[str, ...]]:
         """`tags=` sums up; `pos=` is each possible tag, and `name` marks a capitalised gloss."""
         readings = self.readings()
-        return readings.segment_features(forms) if readings else [()] * len(forms)
+        return readings.segment_features(forms).decoded() if readings else [()] * len(forms)
+
+    def describe_keys(self, forms: Sequence[str]) -> Keys:
+        readings = self.readings()
+        return readings.segment_features(forms).keys() if readings else super().describe_keys(forms)
 
     def describe_tokens(self, surfaces: Sequence[str]) -> list[tuple[str, ...]]:
         """`splits=` sums up; `split=` is each possible set of clitics around `_`."""

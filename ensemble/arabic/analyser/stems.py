@@ -2,24 +2,24 @@
 
 import hashlib
 from functools import partial
-from itertools import chain
 from pathlib import Path
 
 import numpy as np
 
 from ensemble.arabic.analyser.analysis import Stem, make_stem
+from ensemble.arabic.analyser.entries import CATEGORY, Entries
 from ensemble.arabic.analyser.table_files import entries, read_lines, split_notes, unvowelled
 from ensemble.knowledge.store import Arrays, stored
 from ensemble.knowledge.vocabulary import pack, unpack
-from ensemble.learning.keys import Index, Keys, KeySet, lengths_of, runs, string_keys
-from ensemble.text.batch import Column, cut_up, objects
+from ensemble.learning.keys import Index, Keys, KeySet, runs, string_keys
+from ensemble.text.batch import Column
 from ensemble.text.spelling import from_buckwalter
 
 _POS_OF_CATEGORY = {"F": "FUNC_WORD", "I": "VERB_IMPERFECT", "P": "VERB_PERFECT"}
 _POS_OF_CATEGORY |= {"C": "VERB_IMPERATIVE", "N": "NOUN"}
 _MOST_ENTRIES_OF_LEMMA = 100
 #: Raise it when `make_stem` or the arrays change.
-_REVISION = 1
+_REVISION = 2
 
 
 class Stems:
@@ -28,17 +28,13 @@ class Stems:
     def __init__(self, path: Path) -> None:
         digest = hashlib.sha256(path.read_bytes()).hexdigest()
         arrays = stored(["stems", _REVISION, digest], partial(_compile, path))
-        keys = arrays["keys"]
+        keys, rows = arrays["keys"], arrays["rows"]
         self._firsts = np.flatnonzero(np.diff(keys, prepend=np.uint64(0), append=np.uint64(0)))
         self._spellings = KeySet(keys[self._firsts[:-1]])
-        #: The entries' fields, one after another, as numbers of `_names`.
-        self._fields, self._sizes = arrays["fields"], arrays["sizes"].astype(np.intp)
-        self._starts = np.cumsum(self._sizes) - self._sizes
-        self._names = objects(unpack(arrays["names"].tobytes()))
-        numbers, ids = np.unique(self._fields[self._starts + 1], return_inverse=True)
-        self.categories = Column(self._names[numbers].tolist(), ids)
-        self._made = np.full(len(keys), None, object)
-        self._is_made = np.zeros(len(keys), np.bool_)
+        self.entries = Entries()
+        self.entries.names.number(unpack(arrays["names"].tobytes()))
+        self.entries.add_rows(rows)
+        self.categories = Column(self.entries.names.words, rows[:, CATEGORY]).compact()
 
     def find(self, keys: Keys) -> tuple[Index, Index]:
         """Every entry that is spelt as one of the keys: that key's place, and its number."""
@@ -48,15 +44,6 @@ class Stems:
         sizes = self._firsts[spellings[found] + 1] - firsts
         return found.repeat(sizes), runs(firsts, sizes)
 
-    def take(self, numbers: Index) -> list[Stem]:
-        new = np.unique(numbers[~self._is_made[numbers]])
-        fields = self._names.take(self._fields.take(runs(self._starts[new], self._sizes[new])))
-        rows = cut_up(tuple(fields.tolist()), self._sizes[new])
-        self._made[new] = objects([Stem(row[0], row[1], row[3:], row[2]) for row in rows])
-        self._is_made[new] = True
-        stems: list[Stem] = self._made.take(numbers).tolist()
-        return stems
-
 
 def _compile(path: Path) -> Arrays:
     lines = read_lines(path)
@@ -64,15 +51,10 @@ def _compile(path: Path) -> Arrays:
     letters = from_buckwalter("\n".join([lines[place].partition("\t")[0] for place in places]))
     keys = string_keys(letters.split("\n") if places else [])
     order = np.argsort(keys, kind="stable")
-    stems = (_parse(lines, places[at]) for at in order.tolist())
-    rows = [(stem.pos, stem.category, stem.spelling, *stem.features) for stem in stems]
-    names, fields = Column.of(chain.from_iterable(rows))
-    return {
-        "keys": keys[order],
-        "names": np.frombuffer(pack(names), np.uint8),
-        "fields": fields.astype(np.int32),
-        "sizes": lengths_of(rows).astype(np.uint8),
-    }
+    table = Entries()
+    rows = table.rows_of([_parse(lines, places[at]) for at in order.tolist()])
+    names = np.frombuffer(pack(table.names.words), np.uint8)
+    return {"keys": keys[order], "names": names, "rows": rows}
 
 
 def _parse(lines: list[str], place: int) -> Stem:

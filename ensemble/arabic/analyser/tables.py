@@ -3,30 +3,29 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from importlib.util import find_spec
-from itertools import chain
 from pathlib import Path
 
 import numpy as np
 
 from ensemble.arabic.analyser.analysis import (
-    Affixes,
-    Analysis,
     Morpheme,
     make_affixes,
 )
+from ensemble.arabic.analyser.entries import Analyses
 from ensemble.arabic.analyser.stems import Stems
 from ensemble.arabic.analyser.table_files import entries, read_lines, split_notes
 from ensemble.errors import InputError
 from ensemble.learning.keys import Edges, Letters
-from ensemble.text.batch import Column, cut_up, lengths_of, runs
+from ensemble.learning.word_cache import Rows
+from ensemble.text.batch import runs
 from ensemble.text.spelling import from_buckwalter
 
 TABLE_NAMES = ("dictPrefixes", "dictStems", "dictSuffixes", "tableAB", "tableAC", "tableBC")
 
 #: For each spelling of an affix, its categories and morphemes.
 _AffixTable = dict[str, list[tuple[str, tuple[Morpheme, ...]]]]
-#: What one prefix and one suffix can be around each category of stem.
-_Frame = dict[str, list[Affixes]]
+#: What one prefix and one suffix can be around each category of stem, as numbers of affixes.
+_Frame = dict[str, list[int]]
 
 
 def installed_tables() -> Path | None:
@@ -53,38 +52,49 @@ class Tables:
         self._stems = Stems(stems)
         self._openings = Edges(list(self._prefixes), at_end=False)
         self._endings = Edges(list(self._suffixes), at_end=True)
-        self._frames: dict[int, _Frame] = {}
-        self._around: dict[int, Sequence[Affixes]] = {}
+        self.entries = self._stems.entries
+        #: For each prefix and suffix that have met, a row of the next two, or -1.
+        self._frame_rows = np.full(len(self._prefixes) * len(self._suffixes), -1, np.int32)
+        #: For each category of stem, where in `_affixes` those that suit it start, and how many.
+        self._firsts, self._sizes, self._affixes = Rows(), Rows(), Rows()
+        self._frame_count = self._affix_count = 0
 
-    def analyse(self, words: Sequence[str]) -> list[list[Analysis]]:
+    def analyse(self, words: Sequence[str]) -> Analyses:
         """For each word, every prefix, stem and suffix that spell it and go together."""
         letters = Letters(words)
         prefixes, suffixes = self._openings.find(letters), self._endings.find(letters)
         owners, starts = np.nonzero(prefixes >= 0)
-        pairs, cuts = np.nonzero((suffixes >= 0)[owners])
+        pairs, cuts = np.nonzero((suffixes >= 0).take(owners, axis=0))
         owners, starts = owners[pairs], starts[pairs]
         stops = letters.lengths[owners] - cuts
         splits, stems = self._stems.find(letters.select(owners).part(starts, stops))
-        frames = prefixes[owners, starts] * len(self._suffixes) + suffixes[owners, cuts]
-        categories = self._stems.categories
-        cells = frames[splits] * len(categories.values) + categories.ids[stems]
-        distinct, ids = np.unique(cells, return_inverse=True)
-        known = self._around
-        around = [known[cell] if cell in known else self._fit(cell) for cell in distinct.tolist()]
-        sizes = lengths_of(around)
-        places, sizes = (np.cumsum(sizes) - sizes)[ids], sizes[ids]
-        affixes = Column(list(chain.from_iterable(around)), runs(places, sizes)).decoded()
-        analyses = list(zip(self._stems.take(stems.repeat(sizes)), affixes, strict=True))
-        return cut_up(analyses, np.bincount(owners[splits].repeat(sizes), minlength=len(words)))
+        frames = (prefixes[owners, starts] * len(self._suffixes) + suffixes[owners, cuts])[splits]
+        if not frames.size:
+            return Analyses(frames, frames, frames)
+        if new := set(frames[self._frame_rows[frames] < 0].tolist()):
+            self._add_frames(sorted(new))
+        cells = self._frame_rows[frames], self._stems.categories.ids[stems]
+        firsts, sizes = self._firsts.array[cells], self._sizes.array[cells].astype(np.intp)
+        affixes = self._affixes.array.take(runs(firsts, sizes))
+        return Analyses(owners[splits].repeat(sizes), stems.repeat(sizes), affixes)
 
-    def _fit(self, cell: int) -> Sequence[Affixes]:
-        """What a prefix and a suffix can be around a category of stem. `cell` numbers all three."""
-        categories = self._stems.categories.values
-        frame, category = divmod(cell, len(categories))
-        if frame not in self._frames:
+    def _add_frames(self, frames: Sequence[int]) -> None:
+        columns = {name: at for at, name in enumerate(self._stems.categories.values)}
+        firsts = np.zeros((len(frames), len(columns)), np.int32)
+        sizes, numbers = np.zeros(firsts.shape, np.int16), list[int]()
+        for row, frame in enumerate(frames):
             prefix, suffix = divmod(frame, len(self._suffixes))
-            self._frames[frame] = self._frame(self._openings.all[prefix], self._endings.all[suffix])
-        return self._around.setdefault(cell, self._frames[frame].get(categories[category], ()))
+            suiting = self._frame(self._openings.all[prefix], self._endings.all[suffix])
+            for category in suiting.keys() & columns.keys():
+                cell = row, columns[category]
+                firsts[cell], sizes[cell] = self._affix_count + len(numbers), len(suiting[category])
+                numbers += suiting[category]
+        self._firsts.write(self._frame_count, firsts)
+        self._sizes.write(self._frame_count, sizes)
+        self._affixes.write(self._affix_count, np.array(numbers, np.intp))
+        self._frame_rows[frames] = self._frame_count + np.arange(len(frames))
+        self._frame_count += len(frames)
+        self._affix_count += len(numbers)
 
     def _frame(self, prefix: str, suffix: str) -> _Frame:
         frame: _Frame = {}
@@ -92,7 +102,9 @@ class Tables:
             for last, after in self._suffixes[suffix]:
                 if last not in self._suffixes_after[first]:
                     continue
-                affixes = make_affixes(before, after)._replace(lead=len(prefix))
+                affixes = self.entries.number(
+                    make_affixes(before, after)._replace(lead=len(prefix))
+                )
                 for category in self._stems_after[first] & self._stems_before[last]:
                     if affixes not in frame.setdefault(category, []):
                         frame[category].append(affixes)

@@ -15,8 +15,8 @@ from ensemble.arabic.analyser.source import Analyser
 from ensemble.arabic.mada.scheme import CorpusScheme, Parts, Use, learn_scheme, parts_of
 from ensemble.errors import InputError
 from ensemble.knowledge.base import Knowledge
-from ensemble.knowledge.sources import description_keys, prepare_sources
-from ensemble.learning.keys import Index, Integers, Keys, Layout, lengths_of
+from ensemble.knowledge.sources import prepare_sources, source_keys
+from ensemble.learning.keys import Index, Integers, Keys, Layout, bag_keys, lengths_of
 from ensemble.learning.labeller import Labeller
 from ensemble.learning.scores import FORBIDDEN, UNIT
 from ensemble.learning.weights import TRAINING_RANGES, Block
@@ -155,9 +155,9 @@ class MadaTagger(Tagger, SpellingAware):
             tuple(name for name in names if not name.startswith("spelt="))
             for names in self.analyser.describe_tokens(words)
         ]
-        described = [stored, *(source.describe(words) for source in self.knowledge)]
+        described = [bag_keys(stored), *(source.describe_keys(words) for source in self.knowledge)]
         return word_features(
-            words, description_keys(described), ("word", "affixes", "shape", "neighbours")
+            words, source_keys(described), ("word", "affixes", "shape", "neighbours")
         )
 
     def predict(self, sentences: Sequence[Sentence]) -> list[Sentence]:

@@ -24,7 +24,7 @@ _VECTOR_SCALE = np.float32(0.25)
 def word_keys(words: Sequence[str], knowledge: Sequence[Knowledge]) -> Keys:
     """A row for each word, which is in plain spelling."""
     sources = [source for source in knowledge if not isinstance(source, Vectors)]
-    known = description_keys([source.describe(words) for source in sources])
+    known = description_keys(sources, words)
     return word_features(words, known, _SETS).by_offset[0]
 
 

@@ -21,7 +21,8 @@ from ensemble.learning.keys import (
     string_keys,
 )
 from ensemble.learning.word_cache import Vocabulary
-from ensemble.taggers.segmenter.patterns import Candidates, Forms, Option, Patterns
+from ensemble.taggers.segmenter.patterns import Candidates, Forms, Patterns
+from ensemble.text.batch import Column
 
 FeatureSet = Literal["letters", "lexicon", "context"]
 
@@ -88,9 +89,9 @@ class Splits:
     """The possible splits of some tokens in plain spelling, and their features."""
 
     def __init__(
-        self, options: Sequence[list[Option]], patterns: Patterns, knowledge: Sequence[Knowledge]
+        self, found: Candidates, patterns: Patterns, knowledge: Sequence[Knowledge]
     ) -> None:
-        tokens = [own[0][1] for own in options]
+        tokens = Column(found.stems, np.flatnonzero(np.diff(found.tokens, prepend=-1))).decoded()
         self._patterns = patterns
         self._counters = [source for source in knowledge if isinstance(source, _CountsWords)]
         self._descriptions = [
@@ -102,9 +103,7 @@ class Splits:
         for description in self._descriptions:
             for token, spelling in description.spellings:
                 self._spellings.setdefault(token, []).append(spelling)
-        for token, spellings in self._spellings.items():
-            patterns.add_respelt(options[token], spellings)
-        self.candidates = candidates = Candidates.of(options)
+        self.candidates = candidates = patterns.with_respelt(found, self._spellings)
         self._stems = stems = Letters(candidates.stems)
         heads, tails = patterns.heads, patterns.tails
         head, tail = heads.keys[candidates.heads], tails.keys[candidates.tails]
@@ -202,11 +201,15 @@ class Splits:
         """How many of its token's proper spellings have each stem, whose ends may be restored."""
         owners, heads, stems, _ = self.candidates
         shares = np.zeros(len(stems), np.intp)
-        for at in np.flatnonzero(np.isin(owners, list(self._spellings))).tolist():
-            spellings, stem = self._spellings[owners[at]], stems[at]
-            core = stem[self._patterns.heads.inserted[heads[at]] : max(len(stem) - 1, 2)]
+        places = np.flatnonzero(np.isin(owners, list(self._spellings)))
+        inserted, grades = self._patterns.heads.inserted, []
+        rows = zip(places.tolist(), owners[places].tolist(), heads[places].tolist(), strict=True)
+        for at, owner, head in rows:
+            spellings, stem = self._spellings[owner], stems[at]
+            core = stem[inserted[head] : max(len(stem) - 1, 2)]
             found = sum([core in spelling for spelling in spellings])
-            shares[at] = 1 + (found > 0) + (found == len(spellings))
+            grades.append(1 + (found > 0) + (found == len(spellings)))
+        shares[places] = grades
         return number_keys(shares)
 
     def _counted(self, source: _CountsWords) -> list[Keys]:

@@ -3,13 +3,13 @@
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from difflib import SequenceMatcher
-from itertools import chain
-from operator import itemgetter
+from itertools import chain, compress
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ensemble.learning.keys import Index, lengths_of, string_keys
+from ensemble.learning.keys import Edges, Index, Letters, lengths_of, runs, string_keys
+from ensemble.text.batch import Column, objects
 
 Forms = tuple[str, ...]
 #: A split as the number of its head, its stem and the number of its tail.
@@ -49,12 +49,22 @@ class Candidates(NamedTuple):
     stems: list[str]
     tails: Index
 
-    @classmethod
-    def of(cls, options: Sequence[Sequence[Option]]) -> "Candidates":
-        flat = list(chain.from_iterable(options))
-        heads, tails = (np.fromiter(map(itemgetter(at), flat), np.intp, len(flat)) for at in (0, 2))
-        owners = np.arange(len(options)).repeat(lengths_of(options))
-        return cls(owners, heads, list(map(itemgetter(1), flat)), tails)
+    def extended(self, more: Sequence[tuple[int, Option]]) -> "Candidates":
+        """With further options of some tokens, after those that each has."""
+        if not more:
+            return self
+        rows = np.array([(token, head, tail) for token, (head, _, tail) in more], np.intp).T
+        tokens, heads, tails = map(np.append, (self.tokens, self.heads, self.tails), rows)
+        order = np.argsort(tokens, kind="stable")
+        stems = Column(self.stems + [stem for _, (_, stem, _) in more], order).decoded()
+        return Candidates(tokens[order], heads[order], stems, tails[order])
+
+    def of_doubtful(self) -> tuple[Index, "Candidates"]:
+        """The tokens that can be split, and their candidates, numbered anew."""
+        sizes = np.bincount(self.tokens)
+        tokens, kept = np.flatnonzero(sizes > 1), np.flatnonzero(sizes[self.tokens] > 1)
+        owners, stems = np.arange(len(tokens)).repeat(sizes[tokens]), Column(self.stems, kept)
+        return tokens, Candidates(owners, self.heads[kept], stems.decoded(), self.tails[kept])
 
 
 def explain(token: str, forms: Forms, as_clitic: Mapping[str, int]) -> Split:
@@ -124,6 +134,9 @@ class _Sides:
             self._by_letters.setdefault(side.written, []).append(match)
         # Each also lists the shorter ones within it, so one hit finds all that match.
         own = self._by_letters
+        self._edges, self._counts = Edges(list(own), at_end), lengths_of(list(own.values()))
+        self._firsts = np.cumsum(self._counts) - self._counts
+        self._numbers = np.array([match[0] for matches in own.values() for match in matches])
         self._by_letters = {
             letters: [
                 m
@@ -143,6 +156,14 @@ class _Sides:
             letters = letters[1:] if self._at_end else letters[:-1]
         return by_letters[letters]
 
+    def all_matching(self, letters: Letters) -> tuple[Index, Index]:
+        """As `matching` for many tokens: the token and the number of each match."""
+        found = self._edges.find(letters)
+        tokens, sizes = np.nonzero(found >= 0)
+        spellings = found[tokens, sizes]
+        counts = self._counts[spellings]
+        return tokens.repeat(counts), self._numbers[runs(self._firsts[spellings], counts)]
+
     def add_irregular(self, clitics: Forms, stem: str = "") -> int:
         """Add one that matches no letters. The stem tells a token's irregular splits apart."""
         self.all.append(Side(f"\0{stem}", clitics, ""))
@@ -152,11 +173,20 @@ class _Sides:
         self.keys = string_keys(["\t".join((s.written, s.restored, *s.clitics)) for s in self.all])
         self.clitic_keys = string_keys(["\t".join(side.clitics) for side in self.all])
         self.clitics = [side.clitics for side in self.all]
+        self.has_clitics = lengths_of(self.clitics) > 0
+        self.lengths = lengths_of([side.written for side in self.all])
+        self.restored = objects([side.restored for side in self.all])
         #: How many letters each adds to the stem that are not in the token.
         self.inserted = [
             max(0, len("".join(side.clitics) + side.restored) - len(side.written))
             for side in self.all
         ]
+
+
+def _is_word(token: str) -> bool:
+    return (
+        len(token) <= LONGEST_WORD and token[:1].isalnum() and "@" not in token and "/" not in token
+    )
 
 
 class Patterns:
@@ -185,7 +215,7 @@ class Patterns:
     def options(self, token: str) -> list[Option]:
         """The token left whole, then its splits."""
         options, length = [(0, token, 0)], len(token)
-        if length <= LONGEST_WORD and token[:1].isalnum() and "@" not in token and "/" not in token:
+        if _is_word(token):
             tails = self.tails.matching(token[-self.tails.longest :])
             for head, start, opening, has_proclitic in self.heads.matching(
                 token[: self.heads.longest]
@@ -197,10 +227,47 @@ class Patterns:
                         )
         return options + self._irregular[token] if token in self._irregular else options
 
-    def add_respelt(self, options: list[Option], spellings: Iterable[str]) -> None:
-        """Add the splits of other spellings of a token. Heads already respell its start."""
-        token = options[0][1]
-        for other in spellings:
-            if other[2:] != token[2:]:
-                stems = {stem for _, stem, _ in options}
-                options += [option for option in self.options(other)[1:] if option[1] not in stems]
+    def candidates(self, tokens: Sequence[str]) -> Candidates:
+        """The `options` of many tokens at once."""
+        letters = Letters(tokens)
+        owners, heads = self.heads.all_matching(letters)
+        with_tails, tails = self.tails.all_matching(letters)
+        counts = np.bincount(with_tails, minlength=len(tokens))
+        firsts, counts = (np.cumsum(counts) - counts)[owners], counts[owners]
+        owners, heads, tails = (
+            owners.repeat(counts),
+            heads.repeat(counts),
+            tails[runs(firsts, counts)],
+        )
+        starts, stops = (
+            self.heads.lengths[heads],
+            letters.lengths[owners] - self.tails.lengths[tails],
+        )
+        is_split = (self.heads.has_clitics[heads] | self.tails.has_clitics[tails]) & (
+            starts < stops
+        )
+        is_split &= np.fromiter(map(_is_word, tokens), np.bool_, len(tokens))[owners]
+        kept = is_split | ((heads == 0) & (tails == 0))
+        owners, heads, tails = owners[kept], heads[kept], tails[kept]
+        parts = (owners.tolist(), starts[kept].tolist(), stops[kept].tolist())
+        ends = (self.heads.restored[heads].tolist(), self.tails.restored[tails].tolist())
+        stems = [
+            opening + tokens[owner][start:stop] + closing
+            for owner, start, stop, opening, closing in zip(*parts, *ends, strict=True)
+        ]
+        irregular = compress(enumerate(tokens), map(self._irregular.__contains__, tokens))
+        more = [(at, option) for at, token in irregular for option in self._irregular[token]]
+        return Candidates(owners, heads, stems, tails).extended(more)
+
+    def with_respelt(self, found: Candidates, spellings: Mapping[int, Sequence[str]]) -> Candidates:
+        """Add the splits of other spellings of some tokens. Heads already respell their start."""
+        firsts = [*np.flatnonzero(np.diff(found.tokens, prepend=-1)).tolist(), len(found.tokens)]
+        more: list[tuple[int, Option]] = []
+        for token, others in spellings.items():
+            stems = found.stems[firsts[token] : firsts[token + 1]]
+            for other in others:
+                if other[2:] != stems[0][2:]:
+                    new = [option for option in self.options(other)[1:] if option[1] not in stems]
+                    more += [(token, option) for option in new]
+                    stems += [stem for _, stem, _ in new]
+        return found.extended(more)

@@ -126,7 +126,7 @@ class Segmenter(BatchTagger, SpellingAware):
 
     def _learn_ranking(self, examples: Examples) -> None:
         words, rows, parts = examples.words, examples.rows, examples.parts
-        splits = Splits(list(map(self._patterns.options, words)), self._patterns, self.knowledge)
+        splits = Splits(self._patterns.candidates(words), self._patterns, self.knowledge)
         candidates = splits.candidates
         sizes = np.bincount(candidates.tokens)
         firsts = np.cumsum(sizes) - sizes
@@ -212,10 +212,9 @@ class Segmenter(BatchTagger, SpellingAware):
         scores = np.full(forms.shape, FORBIDDEN, np.int32)
         conjuncts = np.zeros((*forms.shape, CONJUNCTS), np.uint64)
         forms[:, 0] = whole = np.fromiter(zip(surfaces), object, len(words))
-        options = list(map(self._patterns.options, words))
-        rows = np.flatnonzero(lengths_of(options) > 1)
+        rows, candidates = self._patterns.candidates(words).of_doubtful()
         if rows.size:
-            splits = Splits([options[row] for row in rows.tolist()], self._patterns, self.knowledge)
+            splits = Splits(candidates, self._patterns, self.knowledge)
             kept, ranks, totals = self._best(splits)
             owners = rows[splits.candidates.tokens[kept]]
             scores[owners, ranks], conjuncts[owners, ranks] = totals, splits.conjuncts()[kept]
