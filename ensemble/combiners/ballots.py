@@ -8,7 +8,7 @@ from typing import Any, TypeVar, cast
 import numpy as np
 
 from ensemble.alignment.slots import link, same_segments
-from ensemble.learning.arrays import Flags, Floats, Ints
+from ensemble.learning.arrays import Flags, Floats, Ints, any_in_row
 from ensemble.text import Sentence
 from ensemble.text.batch import Batch, Column
 from ensemble.text.spelling import Spelling
@@ -113,7 +113,7 @@ class Ballots:
         given = self.scores[member]
         beliefs = np.zeros((len(self), len(self.labels)), np.float32) if given is None else given
         votes = self.votes[:, member]
-        bare = np.flatnonzero((votes != NONE) & ~beliefs.any(axis=1))
+        bare = np.flatnonzero((votes != NONE) & ~any_in_row(beliefs))
         if len(bare):
             beliefs = beliefs.copy()
             beliefs[bare, votes[bare]] = 1

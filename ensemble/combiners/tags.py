@@ -4,7 +4,8 @@ import copy
 import logging
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
-from itertools import chain, islice, repeat
+from functools import partial
+from itertools import chain, islice
 from typing import Any
 
 import numpy as np
@@ -115,7 +116,7 @@ class TagChoice(Component):
         ballots = collect(sentences, outputs, self.labels_)
         self._resolve_candidates(ballots)
         if self.lexicon_:
-            ballots.counts = lexicon_counts(ballots, repeat(self.lexicon_))
+            ballots.counts = self.lexicon_.counts_of(ballots.batch.forms, ballots.labels)
             ballots.spelling = self.lexicon_.spelling
         return ballots
 
@@ -207,7 +208,7 @@ def tagged_batch(
     names, batch = [*ballots.labels, None], ballots.batch
     cast = zip(ballots.members, ballots.votes.T, strict=True)
     chances = calibration.apply(verdict.strengths).astype(np.float64)
-    table = _scores(ballots, verdict.tags, chances) if scores else None
+    table = partial(_scores, ballots, verdict.tags, chances) if scores else None
     if batch.confidences is not None:
         chances *= batch.confidences
     return batch.annotated(

@@ -1,14 +1,21 @@
 """The hot loops of tagging, in the Python that Numba compiles. `native` runs them.
 
 Arrays are flat, and have no bounds in machine code, so callers answer for their sizes. A kernel
-allocates nothing and raises nothing. All arithmetic is exact, so it gives what NumPy gives.
+allocates nothing and raises nothing. It gives what NumPy gives, bit for bit.
 """
+
+# Numba takes NumPy's whole numbers and Python's for the same thing.
+# mypy: disable-error-code="arg-type,assignment,call-overload,no-any-return,return-value"
 
 import numpy as np
 from numpy.typing import NDArray
 
-U8, U32, U64 = NDArray[np.uint8], NDArray[np.uint32], NDArray[np.uint64]
-I16, I32, I64 = NDArray[np.int16], NDArray[np.int32], NDArray[np.int64]
+U8 = NDArray[np.uint8]
+U32 = NDArray[np.uint32]
+U64 = NDArray[np.uint64]
+I16 = NDArray[np.int16]
+I32 = NDArray[np.int32]
+I64 = NDArray[np.int64]
 F32 = NDArray[np.float32]
 
 #: The multiplier of `learning.keys`, on which saved models depend.
@@ -161,6 +168,74 @@ def softmax(scores: I32, count: int, width: int, odds: I32, last: int, shares: F
     return 0
 
 
+def gather_reads(
+    inputs: I16, order: I64, reads: I16, stride: int, width: int, start: int, count: int
+) -> int:
+    """Put the inputs of an LSTM's step before its states, in the rows of `reads`."""
+    for row in range(count):
+        source, target = order[start + row] * width, row * stride
+        for at in range(width):
+            reads[target + at] = inputs[source + at]
+    return 0
+
+
+def update_cells(
+    gates: F32,
+    columns: int,
+    size: int,
+    constants: F32,
+    cells: F32,
+    outputs: I16,
+    offset: int,
+    order: I64,
+    reads: I16,
+    stride: int,
+    width: int,
+    start: int,
+    count: int,
+) -> int:
+    """One step of `recurrence.forward` after its tanh, rounding in the same order."""
+    half, rounder, steps = np.float32(0.5), constants[0], constants[1]
+    for row in range(count):
+        gate, cell, read = row * columns, row * size, row * stride + width
+        output = 2 * size * order[start + row] + offset
+        for at in range(size):
+            kept, candidate = gates[gate + at] * half + half, gates[gate + 2 * size + at]
+            value = (cells[cell + at] - candidate) * kept + candidate
+            shown = gates[gate + size + at] * half + half
+            state = np.int16(((shown * value + rounder) - rounder) * steps)
+            cells[cell + at], reads[read + at], outputs[output + at] = value, state, state
+    return 0
+
+
+def mix_context(values: I64, count: int, odd: U64, keys: U64) -> int:
+    """One round of the hash that stacking gives its features."""
+    factor = odd[0]
+    for at in range(count):
+        key = keys[at] * factor
+        keys[at] = (key ^ (key >> np.uint64(29))) + np.uint64(values[at])
+    return 0
+
+
+def add_support(
+    rows: I64, labels: I64, values: F32, count: int, width: int, logits: F32, allowed: U8
+) -> int:
+    for at in range(count):
+        cell = rows[at] * width + labels[at]
+        logits[cell] += values[at]
+        allowed[cell] = 1
+    return 0
+
+
+def row_maxima(values: F32, count: int, width: int, maxima: F32) -> int:
+    for row in range(count):
+        best = values[row * width]
+        for at in range(row * width + 1, (row + 1) * width):
+            best = values[at] if values[at] > best else best
+        maxima[row] = best
+    return 0
+
+
 def number_stretches(
     codes: U32,
     starts: I64,
@@ -220,6 +295,11 @@ KERNELS = (
     sum_rows,
     decode_greedily,
     softmax,
+    gather_reads,
+    update_cells,
+    mix_context,
+    add_support,
+    row_maxima,
     number_stretches,
     copy_pieces,
 )

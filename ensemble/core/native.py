@@ -5,12 +5,14 @@ load it with llvmlite alone, in a tenth of the time that Numba takes to start.
 """
 
 import ctypes
+import functools
 import hashlib
 import logging
 import os
 import threading
 from collections.abc import Callable, Mapping
 from contextlib import suppress
+from importlib import import_module
 from pathlib import Path
 from typing import Any, get_args
 
@@ -33,9 +35,35 @@ _WORTH_COMPILING = 40_000_000
 _DIGEST_SIZE = 32
 
 
+class Function:
+    """A kernel's machine code. Each array is checked for its type, and for being contiguous."""
+
+    def __init__(self, kernel: Kernel, address: int, owner: object) -> None:
+        if not address:
+            raise RuntimeError(f"the kernel {kernel.__name__} is missing from the code")
+        self._items = _item_types(kernel)
+        types = (ctypes.c_int64 if item is None else ctypes.c_void_p for item in self._items)
+        self._code = ctypes.CFUNCTYPE(ctypes.c_int64, *types)(address)
+        self._owner = owner  # The code lives as long as this does.
+
+    def partial(self, *arguments: Any) -> Kernel:
+        """The kernel with all its arrays given, which takes the numbers that follow them."""
+        if any(item is not None for item in self._items[len(arguments) :]):
+            raise TypeError("a kernel must be given all its arrays")
+        values = list(arguments)
+        for at, (array, item) in enumerate(zip(arguments, self._items, strict=False)):
+            if item is not None:
+                if array.dtype != item or not array.flags.c_contiguous:
+                    raise TypeError(f"argument {at} of a kernel must be contiguous, and of {item}")
+                values[at] = array.ctypes.data
+        call = functools.partial(self._code, *values)
+        vars(call)["arrays"] = arguments  # It has only their addresses.
+        return call
+
+
 class _Library:
     def __init__(self) -> None:
-        self.functions: dict[Kernel, Any] = {}
+        self.functions: dict[Kernel, Function] = {}
         self._work = 0
         self._steps = [(_WORTH_LOADING, self.load), (_WORTH_COMPILING, self.compile)]
         self._lock = threading.Lock()
@@ -81,13 +109,10 @@ class _Library:
         engine.add_object_file(llvm.ObjectFileRef.from_data(code))
         engine.finalize_object()
         find = engine.get_function_address
-        self._bind(engine, {kernel: find(_symbol(kernel)) for kernel in kernels.KERNELS})
+        self._bind(engine, {kernel: find(symbol(kernel)) for kernel in kernels.KERNELS})
 
     def _bind(self, owner: object, addresses: Mapping[Kernel, int]) -> None:
-        if not all(addresses.values()):
-            raise RuntimeError("a kernel is missing from the code")
-        self._owner = owner  # The code lives as long as this does.
-        self.functions = {kernel: _prototype(kernel)(at) for kernel, at in addresses.items()}
+        self.functions = {kernel: Function(kernel, at, owner) for kernel, at in addresses.items()}
 
 
 _LIBRARY = _Library()
@@ -101,9 +126,22 @@ def is_ready(work: int) -> bool:
 def run(kernel: Kernel, *arguments: Any) -> int:
     """Call a kernel on whole numbers and contiguous arrays. Without machine code, Python does."""
     if function := _LIBRARY.functions.get(kernel):
-        return int(function(*arguments))
+        return function.partial(*arguments)()
     with np.errstate(over="ignore"):
         return kernel(*(a.reshape(-1) if isinstance(a, np.ndarray) else a for a in arguments))
+
+
+def partial(kernel: Kernel, *arguments: Any) -> Kernel:
+    """A kernel with its arrays given once for many calls. `is_ready` must have said yes."""
+    return _LIBRARY.functions[kernel].partial(*arguments)
+
+
+def assemble(kernel: Kernel, source: str) -> Function:
+    """A kernel that is written in LLVM's language."""
+    llvm = _llvm()
+    engine = llvm.create_mcjit_compiler(llvm.parse_assembly(source), _machine())
+    engine.finalize_object()
+    return Function(kernel, engine.get_function_address(symbol(kernel)), engine)
 
 
 def _item_types(kernel: Kernel) -> list[Any]:
@@ -112,18 +150,7 @@ def _item_types(kernel: Kernel) -> list[Any]:
     return [None if hint is int else np.dtype(get_args(get_args(hint)[1])[0]) for hint in hints]
 
 
-def _prototype(kernel: Kernel) -> Any:
-    """Its arrays are checked at each call for their type, and for being contiguous."""
-    from numpy.ctypeslib import ndpointer
-
-    types = (
-        ctypes.c_int64 if item is None else ndpointer(item, flags="C_CONTIGUOUS")
-        for item in _item_types(kernel)
-    )
-    return ctypes.CFUNCTYPE(ctypes.c_int64, *types)
-
-
-def _symbol(kernel: Kernel) -> str:
+def symbol(kernel: Kernel) -> str:
     return f"ensemble_{kernel.__name__}"
 
 
@@ -151,7 +178,7 @@ def _object_code(compiled: Mapping[Kernel, Any]) -> bytes | None:
     whole, *others = (llvm.parse_assembly(each.inspect_llvm()) for each in compiled.values())
     for module in others:
         whole.link_in(module)
-    symbols = {each.native_name: _symbol(kernel) for kernel, each in compiled.items()}
+    symbols = {each.native_name: symbol(kernel) for kernel, each in compiled.items()}
     for item in (*whole.functions, *whole.global_variables):
         if item.name in symbols:
             item.name = symbols[item.name]
@@ -167,14 +194,18 @@ def _object_code(compiled: Mapping[Kernel, Any]) -> bytes | None:
 
 
 def _llvm() -> Any:
-    from llvmlite import binding
+    binding = import_module("llvmlite.binding")
 
     binding.initialize_native_target()
     binding.initialize_native_asmprinter()
     return binding
 
 
-def _processor() -> tuple[str, str, str]:
+def llvm_version() -> int:
+    return int(_llvm().llvm_version_info[0])
+
+
+def processor() -> tuple[str, str, str]:
     llvm = _llvm()
     return (
         llvm.get_process_triple(),
@@ -184,12 +215,12 @@ def _processor() -> tuple[str, str, str]:
 
 
 def _machine() -> Any:
-    triple, name, features = _processor()
+    triple, name, features = processor()
     return _llvm().Target.from_triple(triple).create_target_machine(name, features, opt=3, jit=True)
 
 
 def _path() -> Path:
     """Code is for one version of the kernels and one processor, as a home may serve many."""
     source = Path(kernels.__file__).read_bytes()
-    digest = hashlib.sha256(source + repr((_processor(), _llvm().llvm_version_info)).encode())
+    digest = hashlib.sha256(source + repr((processor(), llvm_version())).encode())
     return cache_folder() / "kernels" / f"{digest.hexdigest()[:32]}.bin"

@@ -69,7 +69,7 @@ class Clusters(Knowledge, SpellingAware):
         rows = rows_of(self.words_, forms, self.spelling_)
         classes = np.where(rows < 0, 0, self.classes_.take(rows, axis=1).astype(np.intp) + 1)
         names, firsts = _names(self.method, tuple(self.sizes))
-        return Bags(names, (classes.T + firsts).ravel(), np.full(len(forms), len(firsts)))
+        return Bags(names, np.ravel(classes.T + firsts).astype(np.intp), np.full(len(forms), len(firsts)))
 
 
 @lru_cache(16)

@@ -142,6 +142,7 @@ class Batch(Sequence[Sentence]):
         self.explanations: Sequence[str] | None = None
         self.layer_confidences: Mapping[str, NDArray[Any]] | None = None
         self.layer_votes: Mapping[str, Mapping[str, Column]] | None = None
+        self._given_scores: Scores | Callable[[], Scores | None] | None = None
         self._is_blind = False
 
     @classmethod
@@ -216,6 +217,8 @@ class Batch(Sequence[Sentence]):
     @cached_property
     def scores(self) -> Scores | None:
         """Over the labels of all the sentences. One that has no scores has rows of zeros."""
+        if self.is_columnar:
+            return self._given_scores() if callable(self._given_scores) else self._given_scores
         sets = dict.fromkeys(sentence.scores.labels for sentence in self if sentence.scores)
         if not sets:
             return None
@@ -229,18 +232,26 @@ class Batch(Sequence[Sentence]):
                 matrix[rows, [columns[label] for label in labels]] = given
         return Scores(tuple(columns), matrix)
 
+    @property
+    def lazy_scores(self) -> Scores | Callable[[], Scores | None] | None:
+        """The scores, to be passed to `annotated` without being made."""
+        return self._given_scores if self.is_columnar else self.scores
+
     def annotated(
         self,
         layers: Mapping[str, Column],
         *,
         confidences: NDArray[Any] | None = None,
-        scores: Scores | None = None,
+        scores: Scores | Callable[[], Scores | None] | None = None,
         votes: Mapping[str, Column] | None = None,
         explanations: Sequence[str] | None = None,
         layer_confidences: Mapping[str, NDArray[Any]] | None = None,
         layer_votes: Mapping[str, Mapping[str, Column]] | None = None,
     ) -> Batch:
-        """The same segments with this annotation, and none of their old."""
+        """The same segments with this annotation, and none of their old.
+
+        Scores may be a function, which is called if they are ever needed.
+        """
         for name, column in layers.items():
             if name not in LAYERS:
                 raise ConfigError(unknown_name("layer", name, LAYERS))
@@ -249,7 +260,8 @@ class Batch(Sequence[Sentence]):
         batch = self._unmade()
         batch.tags = layers.get("tag") or self._blank()
         batch.layers = {**layers, "tag": batch.tags}
-        batch.confidences, batch.scores = confidences, scores
+        vars(batch).pop("scores", None)
+        batch.confidences, batch._given_scores = confidences, scores
         batch.votes, batch.explanations, batch.is_columnar = votes, explanations, True
         batch.layer_confidences, batch.layer_votes = layer_confidences, layer_votes
         return batch
@@ -267,7 +279,7 @@ class Batch(Sequence[Sentence]):
         return self.annotated(
             {**self.layers, **layers},
             confidences=self.confidences,
-            scores=self.scores,
+            scores=self._given_scores,
             votes=self.votes,
             explanations=self.explanations,
             layer_confidences=self.layer_confidences,

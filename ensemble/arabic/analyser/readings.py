@@ -192,7 +192,8 @@ class Readings:
             (misspelt, np.full(len(misspelt), names["misspelt"])),
             (bound.owners, bound_tags.numbered(lambda pos: names[f"bound={pos}"])),
         )
-        return _without_repeats(names.words, *map(np.concatenate, zip(*parts, strict=True)), size)
+        owners, ids = map(np.concatenate, zip(*parts, strict=True))
+        return _without_repeats(names.words, owners, ids, size)
 
 
 def _distinct(numbers: Index) -> Index:

@@ -101,7 +101,7 @@ class LayerChoice(Component):
         return batch.annotated(
             {**batch.layers, **columns},
             confidences=batch.confidences,
-            scores=batch.scores,
+            scores=batch.lazy_scores,
             votes=batch.votes,
             explanations=batch.explanations and _explained(batch.explanations, decided),
             layer_confidences=confidences or None,

@@ -8,7 +8,7 @@ import numpy as np
 from ensemble.combiners.ballots import NONE, Ballots
 from ensemble.core.component import Component
 from ensemble.errors import ConfigError, unknown_name
-from ensemble.learning.arrays import Flags, Floats, Ints
+from ensemble.learning.arrays import Flags, Floats, Ints, any_in_row, cells_at
 
 #: A tag's precision starts from its member's accuracy, with the weight of so many votes.
 _PRIOR_VOTES = 5.0
@@ -76,23 +76,37 @@ class Strategy(Component, ABC):
 
     def top_voted(self, ballots: Ballots, tally: Floats) -> Ints:
         """The proposed label with the highest tally."""
-        rows = np.arange(len(ballots))
         tags, best = np.full(len(ballots), NONE), np.full(len(ballots), -np.inf)
+        tally = np.ascontiguousarray(tally)
         for member in self.ranking(ballots) if tally.size else ():
             votes = ballots.votes[:, member]
-            support = np.where(votes == NONE, -np.inf, tally[rows, votes])
-            better = support > best + 1e-9
-            tags[better], best[better] = votes[better], support[better]
+            support = cells_at(tally, votes)
+            better = (votes != NONE) & (support > best + 1e-9)
+            tags, best = np.where(better, votes, tags), np.where(better, support, best)
+        return tags
+
+    def plurality(self, ballots: Ballots) -> Ints:
+        """The label with the most votes."""
+        tags, most = np.full(len(ballots), NONE), np.zeros(len(ballots), np.int64)
+        columns = np.ascontiguousarray(ballots.votes.T)
+        for votes in columns[self.ranking(ballots)]:
+            count = (columns == votes).sum(axis=0) * (votes != NONE)
+            tags, most = np.where(count > most, votes, tags), np.maximum(count, most)
         return tags
 
     def backed(self, ballots: Ballots, tags: Ints) -> Verdict:
         """The tags, each with the members' mean belief in it as its strength."""
-        rows, precision = np.arange(len(ballots)), self.precision(ballots)
-        total = np.zeros(len(ballots))
+        total, precision = np.zeros(len(ballots)), None
         for member, scores in enumerate(ballots.scores):
-            belief = precision[:, member] * (ballots.votes[:, member] == tags)
-            if scores is not None:
-                belief = np.where(scores.any(axis=1), scores[rows, tags], belief)
+            belief = np.zeros(len(ballots))
+            bare = np.arange(len(ballots))
+            if scores is not None and scores.size:
+                belief[:] = cells_at(scores, tags)
+                bare = np.flatnonzero(belief == 0)
+                bare = bare[~any_in_row(scores[bare])]
+            if bare.size:
+                precision = self.precision(ballots) if precision is None else precision
+                belief[bare] = precision[bare, member] * (ballots.votes[bare, member] == tags[bare])
             total += belief
         return Verdict(tags, np.where(tags == NONE, 0.0, total / len(ballots.members)))
 
@@ -105,25 +119,27 @@ class ScoringStrategy(Strategy):
 
     def answerable(self, ballots: Ballots) -> Flags:
         """The rows that it may tag."""
-        return np.asarray((ballots.votes != NONE).any(axis=1))
+        return any_in_row(ballots.votes != NONE)
 
     def decide(self, ballots: Ballots) -> Verdict:
         probabilities = self.probabilities(ballots)
-        plurality = self.top_voted(ballots, ballots.tally())
-        fallback = self.backed(ballots, plurality)
-        size = probabilities.shape[1]
+        plurality, size = self.plurality(ballots), probabilities.shape[1]
         if not size:
-            return fallback
-        rows, tags = np.arange(len(ballots)), probabilities.argmax(axis=1)
-        strengths = probabilities[rows, tags]
-        padded = np.pad(probabilities, ((0, 0), (0, len(ballots.labels) - size)))
+            return self.backed(ballots, plurality)
+        tags = probabilities.argmax(axis=1)
+        strengths, padded = cells_at(probabilities, tags), probabilities
+        if size < len(ballots.labels):
+            padded = np.pad(probabilities, ((0, 0), (0, len(ballots.labels) - size)))
         proposed = self.top_voted(ballots, padded)
-        as_likely = (proposed != NONE) & (padded[rows, proposed] >= strengths - 1e-9)
+        as_likely = (proposed != NONE) & (cells_at(padded, proposed) >= strengths - 1e-9)
         tags = np.where(as_likely, proposed, tags)
         # Nothing was learned about a label that first appears now.
         unlearned = ~self.answerable(ballots) | (plurality >= size)
+        if not unlearned.any():
+            return Verdict(tags, strengths.astype(np.float64))
+        fallback = self.backed(ballots, plurality).strengths
         return Verdict(
-            np.where(unlearned, plurality, tags), np.where(unlearned, fallback.strengths, strengths)
+            np.where(unlearned, plurality, tags), np.where(unlearned, fallback, strengths)
         )
 
     def reason(self, ballots: Ballots, row: int, tag: int) -> str:

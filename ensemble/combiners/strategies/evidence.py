@@ -2,17 +2,18 @@
 
 import zlib
 from collections.abc import Callable, Iterator, Sequence
-from functools import lru_cache
-from typing import NamedTuple
+from functools import lru_cache, partial
+from typing import NamedTuple, get_args
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ensemble.combiners.ballots import NONE, Ballots
-from ensemble.combiners.lexicon import spelled
 from ensemble.combiners.strategies.base import fitted_votes
-from ensemble.learning.arrays import Floats, Ints
-from ensemble.text.spelling import Spelling
+from ensemble.core import kernels, native
+from ensemble.learning.arrays import Floats, Ints, row_sums
+from ensemble.learning.word_cache import WordCache
+from ensemble.text.spelling import Spelling, plain_words
 
 Keys = NDArray[np.uint64]
 
@@ -21,6 +22,7 @@ _SCORE_FLOOR = 0.001
 #: The key of a feature that a row does not have.
 _ABSENT = np.uint64(0)
 _ODD = np.uint64(0x9E3779B97F4A7C15)
+_TRAITS = {spelling: WordCache() for spelling in get_args(Spelling)}
 
 
 class Support(NamedTuple):
@@ -35,17 +37,20 @@ def supports(ballots: Ballots, size: int) -> Iterator[Support]:
     """Votes, scores and the gold's counts, each apart for forms that the gold has and lacks."""
     assert ballots.counts is not None
     counts = ballots.counts[:, :size]
-    totals = counts.sum(axis=1)
+    totals = row_sums(counts)
+    is_unseen = totals == 0
     votes = fitted_votes(ballots, size)
 
     def cells(matrix: Floats, measure: Callable[[Floats], Floats], floor: float = 0) -> Support:
-        rows, labels = np.nonzero(matrix > floor)
-        return Support(rows, labels, measure(matrix[rows, labels]).astype(np.float32))
+        places = np.flatnonzero(matrix > floor)
+        rows = places // max(matrix.shape[1], 1)
+        values = measure(matrix.take(places)).astype(np.float32)
+        return Support(rows, places - rows * matrix.shape[1], values)
 
     def also_if_unseen(support: Support) -> Iterator[Support]:
         yield support
-        unseen = totals[support.rows] == 0
-        yield Support(*(column[unseen] for column in support))
+        unseen = np.flatnonzero(is_unseen.take(support.rows))
+        yield Support(support.rows[unseen], support.labels[unseen], support.values[unseen])
 
     # All the members as one, so that a member's own weight is only its departure from the rest.
     members = range(len(ballots.members))
@@ -76,19 +81,25 @@ def _hash(text: str | None) -> int:
     return 0 if text is None else zlib.crc32(text.encode("utf-8", "surrogatepass")) + 1
 
 
-@lru_cache(maxsize=1 << 17)
-def _traits(form: str, spelling: Spelling) -> tuple[int, ...]:
-    word = spelled(form, spelling)
+def _traits(word: str) -> tuple[int, ...]:
     lower = word.lower()
     shape = f"{word[:1].isupper()}{word.isupper()}{word.isalpha()}{word.isdigit()}{word.isascii()}"
     texts = lower, lower[:2], lower[-1:], lower[-3:], shape
     return tuple(zlib.crc32(text.encode("utf-8", "surrogatepass")) for text in texts)
 
 
+def _all_traits(spelling: Spelling, forms: Sequence[str]) -> list[Ints]:
+    return [np.array(list(map(_traits, plain_words(forms, spelling))), np.uint32)]
+
+
 def _mix(template: int, *columns: Ints) -> Keys:
     """One 64-bit key for each row's values."""
     keys = np.full(len(columns[0]), template + 1, np.uint64)
     for column in columns:
+        if native.is_ready(len(keys)):
+            values = np.ascontiguousarray(column, np.int64)
+            native.run(kernels.mix_context, values, len(keys), np.array([_ODD]), keys)
+            continue
         keys *= _ODD
         keys ^= keys >> np.uint64(29)
         keys += column.astype(np.int64, copy=False).view(np.uint64)
@@ -100,20 +111,19 @@ def contexts(ballots: Ballots, size: int, plurality: Ints) -> Keys:
     assert ballots.counts is not None
     votes = fitted_votes(ballots, size)
     tag = np.minimum(plurality, size)
-    forms, rows = ballots.distinct_forms
-    traits = np.array([_traits(form, ballots.spelling) for form in forms], np.int64).reshape(
-        len(forms), 5
-    )
-    word, prefix, last, suffix, shape = traits.T.take(rows, axis=1)
+    spelling = ballots.spelling
+    rows, (traits,) = _TRAITS[spelling].look_up(ballots.batch.forms, partial(_all_traits, spelling))
+    word, prefix, last, suffix, shape = traits.take(rows, axis=0).T.astype(np.int64, order="C")
     place, left = _positions(ballots.batch.lengths)
     inside, after = _positions(ballots.batch.segments.sizes)
 
     def at(column: Ints, offset: int) -> Ints:
-        present = place >= -offset if offset < 0 else left >= offset
-        return np.where(present, np.roll(column, -offset), -2)
+        shifted = np.roll(column, -offset)
+        shifted[place < -offset if offset < 0 else left < offset] = -2
+        return shifted
 
-    familiarity = np.digitize(ballots.counts.sum(axis=1), (1, 3, 10))
-    unanimous = (votes == tag[:, None]).all(axis=1).astype(np.int64)
+    familiarity = np.digitize(row_sums(ballots.counts), (1, 3, 10))
+    unanimous = np.all([own == tag for own in votes.T], axis=0).astype(np.int64)
     members = range(votes.shape[1])
     templates: list[Sequence[Ints]] = [
         [np.zeros(len(ballots), np.int64)],

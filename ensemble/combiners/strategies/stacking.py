@@ -7,7 +7,8 @@ import numpy as np
 from ensemble.combiners.ballots import NONE, Ballots
 from ensemble.combiners.strategies.base import ScoringStrategy, Verdict
 from ensemble.combiners.strategies.evidence import Keys, Support, contexts, supports
-from ensemble.learning.arrays import Flags, Floats, Ints, softmax
+from ensemble.core import kernels, native
+from ensemble.learning.arrays import Flags, Floats, Ints, cells_at, row_sums, softmax
 from ensemble.learning.loglinear import fit_logistic, fit_ranker
 from ensemble.learning.table import Table, shorten
 
@@ -49,7 +50,7 @@ class Stacking(ScoringStrategy):
         size = self.precisions_.shape[1]
 
         def gather() -> tuple[list[Support], Keys, Ints]:
-            plurality = self.top_voted(ballots, ballots.tally())
+            plurality = self.plurality(ballots)
             return list(supports(ballots, size)), contexts(ballots, size, plurality), plurality
 
         return ballots.memo(f"evidence {self.ranking(ballots)}", gather)
@@ -64,10 +65,13 @@ class Stacking(ScoringStrategy):
         tokens = np.repeat(np.arange(len(sizes)), sizes)
         return np.asarray(voted | (np.bincount(tokens, voted) > 0)[tokens] & ballots.counts.any(1))
 
+    def _confusable_with(self, plurality: Ints) -> Flags:
+        return self.confusable_.take(np.minimum(plurality, len(self.confusable_) - 1), axis=0)
+
     def _candidates(self, ballots: Ballots) -> Flags:
         """The labels that have some support, or that the most voted one is often mistaken for."""
         support, _, plurality = self._evidence(ballots)
-        allowed = self.confusable_[np.minimum(plurality, len(self.confusable_) - 1)]
+        allowed = self._confusable_with(plurality)
         for rows, labels, _ in support:
             allowed[rows, labels] = True
         return np.asarray(allowed)
@@ -115,17 +119,18 @@ class Stacking(ScoringStrategy):
 
     def _confidence_features(self, ballots: Ballots, verdict: Verdict) -> Floats:
         assert ballots.counts is not None
-        chosen = np.arange(len(ballots)), verdict.tags
-        seen, total = ballots.counts[chosen], ballots.counts.sum(axis=1)
+        seen, total = cells_at(ballots.counts, verdict.tags), row_sums(ballots.counts)
         shares = verdict.strengths, self.backed(ballots, verdict.tags).strengths
         odds = [np.log((share + 1e-4) / (1 + 1e-4 - share)) for share in shares]
         return np.column_stack([*odds, np.log1p(seen), np.log1p(total - seen), np.ones(len(seen))])
 
     def probabilities(self, ballots: Ballots) -> Floats:
-        support, context, _ = self._evidence(ballots)
-        logits = np.where(self._candidates(ballots), np.float32(0), np.float32(-1e4))
+        support, context, plurality = self._evidence(ballots)
+        allowed = self._confusable_with(plurality)
+        logits = np.zeros(allowed.shape, np.float32)
         for (rows, labels, values), weight in zip(support, self.support_weights_, strict=True):
-            logits[rows, labels] += values.astype(np.float32) * weight
+            _add_support(logits, allowed, Support(rows, labels, values.astype(np.float32) * weight))
+        logits -= ~allowed * np.float32(1e4)
         logits[:, : self.confusable_.shape[1]] += self.weights_.total(context) * np.float32(_STEP)
         return softmax(logits)
 
@@ -141,6 +146,17 @@ class RobustStacking(Stacking):
 
     def __init__(self, penalty: float = 50.0) -> None:
         self.penalty = penalty
+
+
+def _add_support(logits: Floats, allowed: Flags, support: Support) -> None:
+    """Add its values to their cells, and allow those."""
+    (rows, labels, values), width = support, logits.shape[1]
+    if native.is_ready(len(rows)) and labels.max(initial=0) < width and values.dtype == np.float32:
+        cells = map(np.ascontiguousarray, support)
+        native.run(kernels.add_support, *cells, len(rows), width, logits, allowed.view(np.uint8))
+    else:
+        logits[rows, labels] += values
+        allowed[rows, labels] = True
 
 
 def _confusable(plurality: Ints, gold: Ints, size: int) -> Flags:

@@ -7,7 +7,7 @@ import numpy as np
 from ensemble.combiners.ballots import NONE, Ballots
 from ensemble.combiners.strategies.base import ScoringStrategy, Strategy, Verdict, member_index
 from ensemble.errors import ConfigError
-from ensemble.learning.arrays import Flags, Floats, Ints
+from ensemble.learning.arrays import Flags, Floats, Ints, row_sums
 
 
 def vote_counts(ballots: Ballots, tags: Ints) -> Ints:
@@ -32,9 +32,6 @@ class Majority(Strategy):
     """The tag with the most votes."""
 
     kind = "strategy.majority"
-
-    def plurality(self, ballots: Ballots) -> Ints:
-        return self.top_voted(ballots, ballots.tally())
 
     def decide(self, ballots: Ballots) -> Verdict:
         return self.backed(ballots, self.plurality(ballots))
@@ -217,7 +214,7 @@ class MajorityElseConfident(MostConfident):
     kind = "strategy.majority-confidence"
 
     def decide(self, ballots: Ballots) -> Verdict:
-        tags = self.top_voted(ballots, ballots.tally())
+        tags = self.plurality(ballots)
         tags = np.where(has_majority(ballots, tags), tags, self.most_confident(ballots))
         return self.backed(ballots, tags)
 
@@ -236,4 +233,6 @@ class Average(ScoringStrategy):
         total = np.zeros((len(ballots), len(ballots.labels)))
         for member in range(len(ballots.members)):
             total += ballots.beliefs(member)
-        return np.asarray(total / np.maximum((ballots.votes >= 0).sum(axis=1, keepdims=True), 1))
+        return np.asarray(
+            total / np.maximum(row_sums((ballots.votes >= 0).astype(float))[:, None], 1)
+        )

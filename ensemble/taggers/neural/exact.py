@@ -19,13 +19,13 @@ STEPS = 128
 MAX_TERMS = 1024
 
 # Adding this leaves float32 no room for less than a step.
-_ROUNDER = np.float32(1.5 * 2**23 / STEPS)
+ROUNDER = np.float32(1.5 * 2**23 / STEPS)
 
 
 def round_activations(values: Floats) -> Floats:
     """Round to whole steps, in place."""
-    values += _ROUNDER
-    values -= _ROUNDER
+    values += ROUNDER
+    values -= ROUNDER
     return values
 
 

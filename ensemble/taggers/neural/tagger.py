@@ -9,6 +9,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
+from ensemble.core import native, products
 from ensemble.errors import ConfigError
 from ensemble.knowledge.base import Knowledge
 from ensemble.knowledge.sources import prepare_sources
@@ -19,6 +20,7 @@ from ensemble.learning.word_cache import WordCache
 from ensemble.members.base import BatchTagger, TrainingContext
 from ensemble.taggers.neural.exact import MAX_TERMS, STEPS, expand, quantise
 from ensemble.taggers.neural.examples import TrainingSet
+from ensemble.taggers.neural.integer_network import IntegerNetwork
 from ensemble.taggers.neural.network import Dropout, Network
 from ensemble.taggers.neural.windows import Steps, cut_windows
 from ensemble.taggers.neural.words import places_in_tokens, word_keys, word_vectors
@@ -110,19 +112,32 @@ class NeuralTagger(BatchTagger, SpellingAware):
 
     def _start(self) -> None:
         self._network = Network.of([expand(weights) for weights in self.weights_])
+        self._integer_network: IntegerNetwork | None = None
         self._cache = WordCache()
+
+    def __getstate__(self) -> dict[str, Any]:
+        """The integer network is laid out for this machine's processor."""
+        return vars(self) | {"_integer_network": None}
 
     def predict_batch(self, batch: Batch) -> Batch:
         self.require_fitted("weights_")
         rows, (inputs,) = self._cache.look_up(batch.forms, self._word_inputs)
         windows = cut_windows(batch.lengths.tolist(), _WINDOW)
-        places = places_in_tokens(batch)
+        places = (places_in_tokens(batch) * STEPS).astype(np.int16)
+        segments = np.hstack([inputs.take(rows, axis=0), places])
+        is_quick = native.is_ready(segments.size) and products.lanes()
+        if is_quick and self._integer_network is None:
+            self._integer_network = IntegerNetwork(self.weights_)
         matrix = np.empty((len(rows), len(self.labels_)), np.float32)
-        for start in range(0, len(windows), _WINDOWS_AT_ONCE):
-            layout = Steps.of(windows[start : start + _WINDOWS_AT_ONCE])
-            words = inputs.take(rows[layout.places], axis=0) * np.float32(1 / STEPS)
-            read = np.hstack([words, places[layout.places]])
-            matrix[layout.places[layout.core]] = self._network.probabilities(read, layout)
+        at_once = _WINDOWS_AT_ONCE * (2 if is_quick else 1)
+        for start in range(0, len(windows), at_once):
+            layout = Steps.of(windows[start : start + at_once])
+            read = segments.take(layout.places, axis=0)
+            matrix[layout.places[layout.core]] = (
+                self._integer_network.probabilities(read, layout)
+                if is_quick and self._integer_network
+                else self._network.probabilities(read * np.float32(1 / STEPS), layout)
+            )
         tags = Column(self.labels_, matrix.argmax(axis=1))
         return batch.annotated({"tag": tags}, scores=Scores(self.labels_, matrix))
 
