@@ -89,6 +89,11 @@ def on_tweets(*numbers):
         results["the preset"] += tagged(ensemble.train(preset, gold, unlabelled=UNLABELLED), test)
         results["both"] += (triples := tagged(both, test))
         results["the encoder alone"] += [(one, *encoder_alone(own)) for one, *own in triples]
+        print(f"Up to fold {fold}, whose strategy is {both.tagger.strategy_}:")
+        report_tweets(results)
+
+
+def report_tweets(results):
     rows = [
         [name, *(wholly_right((each[0], each[way]) for each in triples) for way in (1, 2))]
         for name, triples in results.items()
