@@ -1,18 +1,21 @@
 """Speed and memory of the built-in members, in CPU time on one core. Needs the arabic extra.
 
 python benchmarks/speed.py train   time and memory to train `fast` on padt/train
-python benchmarks/speed.py tag     1M words of news, with NLTK, UDPipe and Stanza in the same run
+python benchmarks/speed.py tag     1M words of news and one line, with NLTK in the same run
 python benchmarks/speed.py memory  the peak memory of `ensemble tag` on 1M and on 10M words
 
-The last two use the models that `train` last saved, and train them if there are none.
+`fast` is trained again whenever the code has changed. Add NAME=MODEL to time further models, such
+as `arabic=my.ensemble`; with `fast=MODEL`, nothing of ours is trained.
 """
 
+import hashlib
 import lzma
 import os
 import pickle
 import subprocess
 import sys
-from collections import Counter, deque
+import tempfile
+from collections import Counter
 from itertools import chain
 from pathlib import Path
 
@@ -27,16 +30,20 @@ MODELS = {
     "`fast` without the analyser": (WORK / "fast-core.ensemble", ["-c", FAST_CORE]),
 }
 ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
-#: The slow peers tag only so many characters.
-SAMPLE = 50_000
 #: The contestants take turns, so that a busy spell of the machine slows them all.
-ROUNDS = 3
+ROUNDS = int(os.environ.get("ROUNDS", 3))
+#: Models that the command line names.
+GIVEN = {}
 
 
-def run(*arguments):
+def run(*arguments, **variables):
     """Run the command, and return its CPU seconds and its peak memory in MB."""
     command = [sys.executable, "-m", "ensemble", *map(str, arguments)]
-    process = subprocess.Popen(command, stdout=subprocess.DEVNULL)
+    # An installed package has its bytecode.
+    bytecode = {"PYTHONDONTWRITEBYTECODE": ""}
+    process = subprocess.Popen(
+        command, stdout=subprocess.DEVNULL, env=os.environ | bytecode | variables
+    )
     _, status, usage = os.wait4(process.pid, 0)
     process.returncode = os.waitstatus_to_exitcode(status)
     if process.returncode:
@@ -44,15 +51,30 @@ def run(*arguments):
     return usage.ru_utime + usage.ru_stime, usage.ru_maxrss // 1024
 
 
+def code_digest():
+    import ensemble
+
+    files = sorted(Path(ensemble.__file__).parent.rglob("*"))
+    sources = (file for file in [*files, FAST_CORE] if file.suffix in (".py", ".toml"))
+    return hashlib.sha256(b"".join(file.read_bytes() for file in sources)).hexdigest()
+
+
 def train_fast(name):
     path, options = MODELS[name]
-    return run("train", TRAIN, *options, "-o", path)
+    spent = run("train", TRAIN, *options, "-o", path)
+    path.with_suffix(".digest").write_text(code_digest())
+    return spent
 
 
 def model(name):
-    if not MODELS[name][0].exists():
+    """The path of a model that today's code has trained."""
+    if name in GIVEN:
+        return GIVEN[name]
+    path = MODELS[name][0]
+    stamp = path.with_suffix(".digest")
+    if not (path.exists() and stamp.exists() and stamp.read_text() == code_digest()):
         train_fast(name)
-    return MODELS[name][0]
+    return path
 
 
 def text(words):
@@ -77,63 +99,56 @@ def train():
     print_table(["Training on padt/train", "CPU seconds", "Peak MB", "Model MB"], rows)
 
 
-def nltk_perceptron(gold):
+def nltk_perceptron():
     """NLTK's own tagger, without our adapter. It is slow to train, and so is kept."""
     from nltk.tag import PerceptronTagger
 
+    import ensemble
+
     if not (path := WORK / "perceptron.pickle").exists():
         tagger = PerceptronTagger(load=False)
-        tagger.train([list(zip(s.forms, s.tags, strict=True)) for s in gold])
+        tagger.train([list(zip(s.forms, s.tags, strict=True)) for s in ensemble.read(TRAIN)])
         path.write_bytes(pickle.dumps(tagger))
     return pickle.loads(path.read_bytes())
 
 
 def tag():
     import ensemble
-    from ensemble.taggers import LinearTagger
-    from ensemble.text import Sentence, batches
 
-    source, gold = text(1_000_000), list(ensemble.read(TRAIN))
-    segmenter = ensemble.load(model("`fast`")).members_["segmenter"]
+    source, fast = text(1_000_000), model("`fast`")
+    (line := WORK / "line.txt").write_text("وقال الوزير إن كتابه سيصدر\n", "utf-8")
+    # This is also the long run that compiles, if none has on this machine.
+    segmenter = ensemble.load(fast).members_["segmenter"]
     lines = [s.forms for s in segmenter.tag_all(ensemble.read(source, "text")) if s.forms]
-    sentences, words = list(map(Sentence.from_segments, lines)), sum(map(len, lines))
-    perceptron = nltk_perceptron(gold)
-    LinearTagger().fit(gold).save(surface := WORK / "surface.ensemble")
-    del gold, segmenter
+    segments, perceptron = sum(map(len, lines)), nltk_perceptron()
+    del segmenter
+    commands = {"`fast`": ["-m", fast], "the embedded model": []}
+    commands |= {name: ["-m", path] for name, path in GIVEN.items()}
+    for options in commands.values():
+        run("tag", line, *options)
 
     # Over the rounds NLTK reads the text once, and each of ours reads it anew in every round.
-    seconds = Counter()
-    commands = {name: ["-m", model(name)] for name in MODELS} | {"the embedded model": []}
-    for name in ("student", "arabic"):  # The scripts of those names train them.
-        if (path := WORK / f"{name}.ensemble").exists():
-            commands[f"`{name}`"] = ["-m", path]
+    seconds, peer = Counter(), 0.0
     for turn in range(ROUNDS):
-        with cpu_timer() as timer:
-            for line in lines[turn::ROUNDS]:
-                perceptron.tag(list(line))
-        seconds["NLTK perceptron, segmented text"] += timer.seconds
-        linear = ensemble.load(surface)
-        with cpu_timer() as timer:
-            deque(linear.tag_all(sentences), maxlen=0)
-        seconds["Linear tagger, surface features, segmented text"] += timer.seconds / ROUNDS
-        for name, options in commands.items():
-            whole, _ = run("tag", source, *options)
-            seconds[f"`ensemble tag`, {name}, raw text to CoNLL-U"] += whole / ROUNDS
-    speeds = {name: words / spent for name, spent in seconds.items()}
-    peer = speeds["NLTK perceptron, segmented text"]
-    sample = next(batches(sentences, SAMPLE))
-    for name in ("udpipe", "stanza"):
-        if not (path := WORK / f"{name}.ensemble").exists():
-            print(f"No {name} model: `python benchmarks/adapters.py peers` trains it.")
-            continue
-        tagger = ensemble.load(path)
-        tagger.predict(sample[:1])
-        with cpu_timer() as timer:
-            tagger.predict(sample)
-        done = sum(len(sentence.forms) for sentence in sample)
-        speeds[f"{name}, the first {done:,} segments"] = done / timer.seconds
-    rows = [[name, f"{speed:,.0f}", speed / peer] for name, speed in speeds.items()]
-    print_table([f"1M words of news, {words:,} segments", "Segments/s", "× NLTK"], rows)
+        for place, (name, options) in enumerate(commands.items()):
+            with cpu_timer() as timer:
+                for forms in lines[turn * len(commands) + place :: ROUNDS * len(commands)]:
+                    perceptron.tag(list(forms))
+            peer += timer.seconds
+            seconds[name] += run("tag", source, *options)[0] / ROUNDS
+    rows = [["NLTK's perceptron, on segments", peer, f"{segments / peer:,.0f}", 1.0, ""]]
+    for name, spent in seconds.items():
+        short, _ = run("tag", line, *commands[name])
+        rows.append(
+            [f"`ensemble tag`, {name}", spent, f"{segments / spent:,.0f}", peer / spent, short]
+        )
+    with tempfile.TemporaryDirectory() as empty:
+        cold, _ = run("tag", source, "-m", fast, XDG_CACHE_HOME=f"{empty}/long")
+        short, _ = run("tag", line, "-m", fast, XDG_CACHE_HOME=f"{empty}/short")
+    name = "`fast`, with an empty cache"
+    rows.append([name, cold, f"{segments / cold:,.0f}", peer / cold, short])
+    header = [f"1M words of news, {segments:,} segments", "CPU seconds", "Segments a second"]
+    print_table([*header, "Times NLTK", "Seconds for one line"], rows)
 
 
 def memory():
@@ -148,5 +163,7 @@ if __name__ == "__main__":
     os.environ.update(ONE_THREAD)
     # A child's peak memory starts at its parent's, so `tag`, which holds the text, comes last.
     parts = {"train": train, "memory": memory, "tag": tag}
-    for part in sys.argv[1:] or parts:
+    named = (argument.split("=", 1) for argument in sys.argv[1:] if "=" in argument)
+    GIVEN.update((f"`{name}`", Path(path)) for name, path in named)
+    for part in [argument for argument in sys.argv[1:] if "=" not in argument] or parts:
         parts[part]()

@@ -20,6 +20,18 @@ class Paradigms(Knowledge):
 
     A name takes no article or pronoun, an adjective has a feminine, and only a verb has a future.
     A token that is seen after a conjunction does not itself start with one.
+
+    Parameters
+    ----------
+    vocabulary
+        The model keeps so many of the commonest words.
+
+    Examples
+    --------
+    >>> source = Paradigms()
+    >>> source.prepare(TrainingContext(unlabelled=["examples/text.txt"]))
+    >>> source.describe(["كتاب"])[0][0]
+    'seen=...'
     """
 
     kind = "paradigms"

@@ -71,6 +71,17 @@ def legal_pairs(labels: Iterable[str], scheme: Scheme) -> Iterator[tuple[str | N
 
 
 def repair_iob(labels: Sequence[str | None]) -> tuple[str | None, ...]:
-    """The same chunks in valid IOB2, where each starts with `B-`. None stays None."""
+    """The same chunks in valid IOB2, where each starts with `B-`. None stays None.
+
+    Parameters
+    ----------
+    labels
+        A sentence's labels, in any scheme.
+
+    Examples
+    --------
+    >>> repair_iob(["I-NP", "E-NP", "S-VP", None])
+    ('B-NP', 'I-NP', 'B-VP', None)
+    """
     repaired = to_labels(to_spans(labels), len(labels))
     return tuple(None if old is None else new for old, new in zip(labels, repaired, strict=True))

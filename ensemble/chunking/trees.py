@@ -33,12 +33,36 @@ class _Word(NamedTuple):
 
 
 def has_chunks(sentences: Iterable[Sentence]) -> bool:
-    """Whether a chunker can learn from these sentences: some have chunks or a tree."""
+    """Whether a chunker can learn from these sentences: some have chunks or a tree.
+
+    Parameters
+    ----------
+    sentences
+        The gold.
+
+    Examples
+    --------
+    >>> tagged = Sentence.from_segments(["the", "dog", "barks"], ["DET", "NOUN", "VERB"])
+    >>> has_chunks([tagged]), has_chunks([tagged.with_layers(chunk=["B-NP", "I-NP", "O"])])
+    (False, True)
+    """
     return any(gold_chunks(sentence) for sentence in sentences)
 
 
 def gold_chunks(sentence: Sentence) -> tuple[str | None, ...] | None:
-    """The sentence's own chunks in IOB2, else those of its tree, else None."""
+    """The sentence's own chunks in IOB2, else those of its tree, else None.
+
+    Parameters
+    ----------
+    sentence
+        A tagged sentence. A tree needs the relations of Universal Dependencies.
+
+    Examples
+    --------
+    >>> tagged = Sentence.from_segments(["the", "dog", "barks"], ["DET", "NOUN", "VERB"])
+    >>> gold_chunks(tagged.with_layers(head=[2, 3, 0], relation=["det", "nsubj", "root"]))
+    ('B-NP', 'I-NP', 'B-VP')
+    """
     if sentence.chunks and any(sentence.chunks):
         for label in sentence.chunks:
             if label is not None and not is_label(label):
@@ -48,12 +72,27 @@ def gold_chunks(sentence: Sentence) -> tuple[str | None, ...] | None:
     return tuple(to_labels(_phrases(words), len(words))) if words else None
 
 
-def _read_tree(sentence: Sentence) -> list[_Word] | None:
+def _tree_of_rows(sentence: Sentence) -> list[_Word] | None:
+    """The rows have UPOS, whichever column the sentence's tags were read from."""
     rows = [row.split("\t") for row in sentence.rows or ()]
     rows = [cells for cells in rows if cells[0].isdecimal() and len(cells) >= 8]
     if len(rows) != len(sentence.forms) or not all(cells[6].isdecimal() for cells in rows):
         return None
-    words = [_Word(cells[3], int(cells[6]) - 1, cells[7]) for cells in rows]
+    return [_Word(cells[3], int(cells[6]) - 1, cells[7]) for cells in rows]
+
+
+def _tree_of_layers(sentence: Sentence) -> list[_Word] | None:
+    heads, relations = sentence.layer("head"), sentence.layer("relation")
+    if not heads or not relations or None in heads:
+        return None
+    cells = zip(sentence.tags, heads, relations, strict=True)
+    return [_Word(tag or "_", head - 1, relation or "_") for tag, head, relation in cells]
+
+
+def _read_tree(sentence: Sentence) -> list[_Word] | None:
+    words = _tree_of_rows(sentence) if sentence.rows else _tree_of_layers(sentence)
+    if words is None:
+        return None
     if any(word.head >= len(words) for word in words):
         raise sentence.error(f"a HEAD is past the sentence's {len(words)} words")
     # A placeholder tree, written to satisfy a scorer, says nothing about phrases.

@@ -15,8 +15,19 @@ from ensemble.text.batch import Batch, Column
 class VotingChunker(Chunker):
     """Keeps the chunks that at least half of its chunkers give.
 
-    Where two such chunks overlap, the one from the earlier chunker wins. With no `chunkers`, it
-    uses five that differ in scheme and direction.
+    Where two such chunks overlap, the one from the earlier chunker wins.
+
+    Parameters
+    ----------
+    chunkers
+        By default, five that differ in scheme and direction.
+
+    Examples
+    --------
+    >>> tagged = Sentence.from_segments(["the", "dog", "barks"], ["DET", "NOUN", "VERB"])
+    >>> chunker = VotingChunker().fit([tagged.with_layers(chunk=["B-NP", "I-NP", "B-VP"])] * 5)
+    >>> chunker.chunk([tagged])[0].chunks
+    ('B-NP', 'I-NP', 'B-VP')
     """
 
     kind = "voting-chunker"

@@ -3,7 +3,7 @@
 import atexit
 import gc
 import logging
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 from itertools import islice
 from pathlib import Path
@@ -81,10 +81,21 @@ def command(
     elif not tweeting.tweets:  # A tweet is tagged whole, however many sentences it has.
         sentences = noting_paragraphs(sentences)
     tag = partial(tag_buckwalter, tagger) if buckwalter else tagger.tag_batch
+    work = Rendered(partial(keeping_given_layers, tag), run.rendering, tagger)
     # The model and what it remembers live to the end, so the collector need not go through them.
     gc.freeze()
     atexit.register(gc.freeze)
-    run.write(Rendered(tag, run.rendering, tagger), numbered(batches(sentences), len), "tagging")
+    run.write(work, numbered(batches(sentences), len), "tagging")
+
+
+def keeping_given_layers(
+    tag: Callable[[Sequence["Sentence"]], Iterable["Sentence"]], given: Sequence["Sentence"]
+) -> Iterable["Sentence"]:
+    """A CoNLL-U file's own columns stand, whatever further layers the model gives."""
+    from ensemble.text.layers import with_given_layers
+
+    tagged = tag(given)
+    return map(with_given_layers, given, tagged) if any(each.rows for each in given) else tagged
 
 
 def noting_paragraphs(lines: Iterable["Sentence"]) -> Iterator["Sentence"]:

@@ -10,7 +10,18 @@ from ensemble.members.base import TrainingContext
 
 
 class Knowledge(Component, ABC):
-    """A source of features for word forms, such as an analyser, clusters or a gazetteer."""
+    """A source of features for word forms, such as an analyser, clusters or a gazetteer.
+
+    Examples
+    --------
+    >>> class Colours(Knowledge):
+    ...     def describe(self, forms):
+    ...         return [("colour",) if form in ("red", "blue") else () for form in forms]
+    >>> from ensemble.taggers import LinearTagger
+    >>> gold = [[("red", "ADJ")], [("dog", "NOUN")], [("cat", "NOUN")]]
+    >>> LinearTagger([Colours()], features=["word"]).fit(gold).tag("blue")
+    <Sentence blue/ADJ>
+    """
 
     def __init_subclass__(cls, **options: Any) -> None:
         super().__init_subclass__(**options)

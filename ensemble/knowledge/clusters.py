@@ -22,9 +22,23 @@ MAX_CLUSTERS = 5000
 class Clusters(Knowledge, SpellingAware):
     """Classes of words that keep like company. Silent without unlabelled text.
 
-    `method` is "brown", or k-means over "svd" or "word2vec" vectors, of which the last needs
-    gensim. There is one clustering for each of `sizes`, and the first serves as context for
-    neighbours. The model keeps the `vocabulary` commonest words.
+    Parameters
+    ----------
+    method
+        "brown", or k-means over "svd" or "word2vec" vectors, of which the last needs gensim.
+    sizes
+        There is one clustering of each size. The first serves as context for neighbours.
+    vocabulary
+        The model keeps so many of the commonest words.
+    spelling
+        As for `LinearTagger`. With "auto" it follows the member that names it.
+
+    Examples
+    --------
+    >>> source = Clusters()
+    >>> source.prepare(TrainingContext(unlabelled=["examples/text.txt"]))
+    >>> source.describe(["في", "unseen"])
+    [('brown500=...',), ('brown500=-1',)]
     """
 
     kind = "clusters"
@@ -69,7 +83,9 @@ class Clusters(Knowledge, SpellingAware):
         rows = rows_of(self.words_, forms, self.spelling_)
         classes = np.where(rows < 0, 0, self.classes_.take(rows, axis=1).astype(np.intp) + 1)
         names, firsts = _names(self.method, tuple(self.sizes))
-        return Bags(names, np.ravel(classes.T + firsts).astype(np.intp), np.full(len(forms), len(firsts)))
+        return Bags(
+            names, np.ravel(classes.T + firsts).astype(np.intp), np.full(len(forms), len(firsts))
+        )
 
 
 @lru_cache(16)

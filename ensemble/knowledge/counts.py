@@ -18,6 +18,21 @@ class Counts(Knowledge, SpellingAware):
 
     They tell a segmenter where to cut: what is left of a token without a clitic tends to be
     commoner than the token, and what is left without part of its stem tends not to be a word.
+
+    Parameters
+    ----------
+    vocabulary
+        The model keeps so many of the commonest words.
+    spelling
+        As for `LinearTagger`. With "auto" it follows the member that names it.
+
+    Examples
+    --------
+    >>> source = Counts()
+    >>> source.prepare(TrainingContext(unlabelled=["examples/text.txt"]))
+    >>> common, unseen = source.magnitudes(["في", "unseen"])
+    >>> common > unseen == 0
+    True
     """
 
     kind = "counts"

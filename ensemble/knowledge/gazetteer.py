@@ -29,10 +29,23 @@ _MOST_BROKEN = 0.01
 
 
 class Gazetteer(Knowledge, SpellingAware):
-    """Whether a word is a name in one of `files`, or part of one. The model keeps the words.
+    """Whether a word is a name in a list, or part of one. The model keeps the words.
 
-    A file has one name a line. Unless `buckwalter` says, a file without Arabic letters is taken
-    to be in that transliteration if the training data is Arabic.
+    Parameters
+    ----------
+    files
+        Files with one name a line.
+    buckwalter
+        Whether they are in that transliteration. By default, a file without Arabic letters is taken
+        to be so if the training data is Arabic.
+    spelling
+        As for `LinearTagger`. With "auto" it follows the member that names it.
+
+    Examples
+    --------
+    >>> _ = Path("places.txt").write_text("New York")
+    >>> Gazetteer(["places.txt"]).describe(["York", "dog"])
+    [('listed=part', 'list0=later'), ('listed=no',)]
     """
 
     kind = "gazetteer"

@@ -20,10 +20,27 @@ _STRONGEST = 6
 
 
 class Vectors(Knowledge, SpellingAware):
-    """Vectors of the `vocabulary` commonest words. Silent without unlabelled text.
+    """Word vectors. Silent without unlabelled text.
 
-    "svd" factorises the words' neighbours at each offset; "word2vec" needs gensim. The neural
-    member reads the vectors whole, and a linear one the dimensions in which a word stands out.
+    The neural member reads them whole, and a linear one the dimensions in which a word stands out.
+
+    Parameters
+    ----------
+    method
+        "svd" factorises the words' neighbours at each offset. "word2vec" needs gensim.
+    dimensions
+        At most 512.
+    vocabulary
+        The model keeps so many of the commonest words.
+    spelling
+        As for `LinearTagger`. With "auto" it follows the member that names it.
+
+    Examples
+    --------
+    >>> source = Vectors(dimensions=2)
+    >>> source.prepare(TrainingContext(unlabelled=["examples/text.txt"]))
+    >>> source.embed(["unseen"]).tolist()
+    [[0, 0]]
     """
 
     kind = "vectors"

@@ -80,6 +80,18 @@ def score_blocks(table: Table, blocks: Sequence[Block]) -> Integers:
     return scores
 
 
+def add_window(
+    scores: Integers,
+    by_offset: Sequence[Integers],
+    offsets: Sequence[int],
+    rows: Index,
+    layout: Layout,
+) -> None:
+    """Add what the word at each offset says. Row 0 stands for the edge of a sentence."""
+    for word_scores, offset in zip(by_offset, offsets, strict=True):
+        scores += word_scores.take(layout.shift(rows, offset, 0) if offset else rows, axis=0)
+
+
 class _Problem:
     """Blocks with their features numbered, as the solvers take them."""
 

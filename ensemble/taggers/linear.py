@@ -16,7 +16,14 @@ from ensemble.learning.labeller import Direction, Labeller
 from ensemble.learning.scores import FORBIDDEN, UNIT
 from ensemble.learning.sentences import segment_weights
 from ensemble.learning.table import Table, shorten
-from ensemble.learning.weights import SVM_SHARPNESS, TRAINING_RANGES, Block, Floats, Loss
+from ensemble.learning.weights import (
+    SVM_SHARPNESS,
+    TRAINING_RANGES,
+    Block,
+    Floats,
+    Loss,
+    add_window,
+)
 from ensemble.learning.word_cache import Vocabulary, WordCache
 from ensemble.learning.word_features import (
     OFFSETS,
@@ -36,7 +43,46 @@ _DROPOUT = 0.4
 
 
 class LinearTagger(BatchTagger, SpellingAware):
-    """Tags segments from their letters, their neighbours and any sources of knowledge."""
+    """Tags segments from their letters, their neighbours and any sources of knowledge.
+
+    Parameters
+    ----------
+    knowledge
+        Sources of features, such as an analyser, clusters or a gazetteer.
+    loss
+        "svm" (one against all, squared hinge) or "maxent".
+    direction
+        "left-to-right" or "right-to-left", which see the last two tags, or "whole-sequence", a
+        first-order CRF.
+    features
+        Any of "word", "affixes", "ngrams", "shape", "neighbours" and "pairs".
+    fine
+        Learn the gold's second tags too, and give them as `own_tags`.
+    rho
+        On a word unseen in training, what is taken from the score of each tag that the analyser
+        does not allow (Aldarmaki and Diab 2015).
+    beam
+        How many prefixes are kept when decoding in one direction.
+    cost
+        The SVM's C, or else the learning rate. By default it falls as the corpus grows.
+    epochs
+        Passes over the data. By default 6, and more for a small corpus.
+    prune
+        Weights below this are dropped, and the rest are rounded to half of it.
+    seed
+        Settles the order of the examples.
+    shapes
+        Let a word's characters bound its UPOS tag: emoji are SYM, and letters never PUNCT.
+    spelling
+        Which letters count as one: "arabic" folds Persian and Urdu variants into Arabic letters,
+        "general" keeps them apart, and "as-is" also keeps diacritics. "auto" goes by the gold.
+
+    Examples
+    --------
+    >>> gold = [[("dogs", "NOUN"), ("barked", "VERB")], [("cats", "NOUN"), ("purred", "VERB")]]
+    >>> LinearTagger().fit(gold).tag("rats jumped")
+    <Sentence rats/NOUN jumped/VERB>
+    """
 
     kind = "linear"
     gives_scores = True
@@ -120,8 +166,7 @@ class LinearTagger(BatchTagger, SpellingAware):
         layout = Layout(batch.lengths)
         rows, (conjuncts, *by_offset) = self._cache.look_up(batch.forms, self._score_words)
         scores = by_offset[0].take(rows, axis=0)
-        for word_scores, offset in zip(by_offset[1:], OFFSETS[1:], strict=True):
-            scores += word_scores.take(layout.shift(rows, offset, 0), axis=0)
+        add_window(scores, by_offset[1:], OFFSETS[1:], rows, layout)
         if pairs := self._pairs(conjuncts, rows, layout):
             scores += self.labeller_.score(pairs)
         decoded = self.labeller_.decode(scores, layout)

@@ -19,7 +19,7 @@ from ensemble.knowledge.sources import prepare_sources, source_keys
 from ensemble.learning.keys import Index, Integers, Keys, Layout, bag_keys, lengths_of
 from ensemble.learning.labeller import Labeller
 from ensemble.learning.scores import FORBIDDEN, UNIT
-from ensemble.learning.weights import TRAINING_RANGES, Block
+from ensemble.learning.weights import TRAINING_RANGES, Block, add_window
 from ensemble.learning.word_cache import WordCache
 from ensemble.learning.word_features import OFFSETS, WordFeatures, pair_features, word_features
 from ensemble.members.base import Tagger, TrainingContext
@@ -45,6 +45,22 @@ class MadaTagger(Tagger, SpellingAware):
     """Predicts a token's proclitics, enclitics and tag, and takes the analysis that agrees best.
 
     So it segments and tags at once. A token without analyses may split as any in the corpus does.
+
+    Parameters
+    ----------
+    analyser
+        By default that of the extra `arabic`.
+    knowledge
+        Further sources of features.
+    cost, epochs, seed, spelling
+        As for `LinearTagger`.
+
+    Examples
+    --------
+    >>> tokens = [("وقال", ["و", "قال"]), ("الوزير", ["الوزير"])]
+    >>> gold = [Sentence.from_tokens(tokens, ["CCONJ", "VERB", "NOUN"])] * 20
+    >>> MadaTagger(Analyser(optional=True)).fit(gold).tag("وقال الوزير").tags
+    ('CCONJ', 'VERB', 'NOUN')
     """
 
     kind = "mada"
@@ -195,8 +211,7 @@ class MadaTagger(Tagger, SpellingAware):
     ) -> list[Integers]:
         """For each of the three features, each token's score for each of its values."""
         scores = by_offset[0][rows]
-        for word_scores, offset in zip(by_offset[1:], OFFSETS[1:], strict=True):
-            scores += word_scores[layout.shift(rows, offset, 0)]
+        add_window(scores, by_offset[1:], OFFSETS[1:], rows, layout)
         pairs = [Block(pair_features(conjuncts[rows], layout))]
         bounds = np.cumsum([len(predictor.labels_) for predictor in self.predictors_])[:-1]
         return [

@@ -43,9 +43,29 @@ _MOST_UNITS = MAX_TERMS // 4
 class NeuralTagger(BatchTagger, SpellingAware):
     """A small bidirectional LSTM over a word's affixes, its vectors and what sources know of it.
 
-    `width` is the size of a word's input, and `hidden` that of each layer in each direction.
-    Without `epochs`, a small corpus gets more passes than a large one. A feature is kept if
-    `min_count` segments have it, which by default grows with the corpus if there are vectors.
+    Parameters
+    ----------
+    knowledge
+        Sources of features and of vectors.
+    width
+        The size of a word's input, at most 256.
+    hidden
+        The size of each layer in each direction, at most 256.
+    epochs
+        Passes over the data. By default a small corpus gets more than a large one.
+    dropout
+        The share of units hidden in training.
+    min_count
+        A feature is kept if so many segments have it. By default that is 1, and grows with the
+        corpus if there are vectors.
+    seed, spelling
+        As for `LinearTagger`.
+
+    Examples
+    --------
+    >>> gold = [[("dogs", "NOUN"), ("barked", "VERB")], [("cats", "NOUN"), ("purred", "VERB")]]
+    >>> NeuralTagger().fit(gold * 20).tag("dogs purred")
+    <Sentence dogs/NOUN purred/VERB>
     """
 
     kind = "neural"

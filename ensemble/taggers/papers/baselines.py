@@ -12,7 +12,19 @@ from ensemble.text.spelling import SpellingOption
 
 
 class MostFrequentTagger(CountingTagger):
-    """Gives each word its commonest tag, and an unseen word the commonest tag of all."""
+    """Gives each word its commonest tag, and an unseen word the commonest tag of all.
+
+    Parameters
+    ----------
+    spelling
+        As for `LinearTagger`.
+
+    Examples
+    --------
+    >>> gold = [[("dogs", "NOUN"), ("barked", "VERB")], [("cats", "NOUN"), ("purred", "VERB")]]
+    >>> MostFrequentTagger().fit(gold).tag("dogs purred")
+    <Sentence dogs/NOUN purred/VERB>
+    """
 
     kind = "most-frequent"
 

@@ -28,7 +28,19 @@ _CONJUNCTIONS = (
 
 
 class SvmTagger(LinearTagger):
-    """SVM-POS: letter n-grams, five words and their types, and the two tags before."""
+    """SVM-POS: letter n-grams, five words and their types, and the two tags before.
+
+    Parameters
+    ----------
+    cost, epochs, prune, seed, spelling
+        As for `LinearTagger`.
+
+    Examples
+    --------
+    >>> gold = [[("dogs", "NOUN"), ("barked", "VERB")], [("cats", "NOUN"), ("purred", "VERB")]]
+    >>> SvmTagger().fit(gold).tag("rats jumped")
+    <Sentence rats/NOUN jumped/VERB>
+    """
 
     kind = "svm-tagger"
 
@@ -48,7 +60,20 @@ class SvmTagger(LinearTagger):
 class SvmSegmenter(CuttingSegmenter):
     """SVM-TOK: labels each letter as the start or inside of a proclitic, stem or enclitic.
 
-    `lexical` adds the features of the whole word, as Aldarmaki and Diab (2015) do.
+    Parameters
+    ----------
+    lexical
+        Add the features of the whole word, as Aldarmaki and Diab (2015) do.
+    normalise
+        Restore the letters that clitics change, as the gold does.
+    cost, epochs, prune, seed, spelling
+        As for `LinearTagger`.
+
+    Examples
+    --------
+    >>> gold = [Sentence.from_tokens([("وقال", ["و", "قال"]), ("الوزير", ["الوزير"])])] * 5
+    >>> SvmSegmenter().fit(gold).tag("وقال الوزير").forms
+    ('و', 'قال', 'الوزير')
     """
 
     kind = "svm-segmenter"

@@ -142,7 +142,27 @@ _SPACED_OUT = 8
 class JointTagger(CuttingTagger):
     """Labels each letter with its segment's tag and its place in that segment.
 
-    Without `lexical` it sees no whole words. Given segments are kept, and only tagged.
+    Given segments are kept, and only tagged.
+
+    Parameters
+    ----------
+    encoding
+        How a letter's place in its segment is spelt.
+    beam
+        How many prefixes are kept in decoding.
+    lexical
+        Whether it sees whole words.
+    normalise
+        Restore the letters that clitics change, as the gold does.
+    cost, epochs, prune, seed, spelling
+        As for `LinearTagger`.
+
+    Examples
+    --------
+    >>> tokens = [("وقال", ["و", "قال"]), ("الوزير", ["الوزير"])]
+    >>> gold = [Sentence.from_tokens(tokens, ["CCONJ", "VERB", "NOUN"])] * 20
+    >>> JointTagger().fit(gold).tag("وقال الوزير").tags
+    ('CCONJ', 'VERB', 'NOUN')
     """
 
     kind = "joint"

@@ -19,6 +19,19 @@ class MxlTagger(CountingTagger):
     """Weighs a tag's likelihood given the first three letters, the last three, and the tag before.
 
     Each weight multiplies the logarithm of how much likelier that evidence makes the tag.
+
+    Parameters
+    ----------
+    prefix_weight, suffix_weight, transition_weight
+        From 0 to 10.
+    spelling
+        As for `LinearTagger`.
+
+    Examples
+    --------
+    >>> gold = [[("dogs", "NOUN"), ("barked", "VERB")], [("cats", "NOUN"), ("purred", "VERB")]]
+    >>> MxlTagger().fit(gold).tag("bats jumped")
+    <Sentence bats/NOUN jumped/VERB>
     """
 
     kind = "mxl"

@@ -64,7 +64,29 @@ class _Ranked(NamedTuple):
 
 
 class Segmenter(BatchTagger, SpellingAware):
-    """Tokenises as its corpus does, then ranks each token's possible splits into clitics."""
+    """Tokenises as its corpus does, then ranks each token's possible splits into clitics.
+
+    Parameters
+    ----------
+    knowledge
+        Sources: an analyser gives possible splits, and counts say how common a stem is.
+    loss
+        "svm" trains the ranking with a margin, and "maxent" without.
+    features
+        Any of "letters", "lexicon" and "context".
+    keep_marks
+        Whether the segments of a split token keep its diacritics and tatweel.
+    cost, epochs, dropout
+        The learning rate, the passes, and the share of features hidden at each step.
+    prune, seed, spelling
+        As for `LinearTagger`.
+
+    Examples
+    --------
+    >>> gold = [Sentence.from_tokens([("وقال", ["و", "قال"]), ("الوزير", ["الوزير"])])] * 5
+    >>> Segmenter().fit(gold).tag("وقال الوزير").forms
+    ('و', 'قال', 'الوزير')
+    """
 
     kind = "segmenter"
     takes_text = True
