@@ -122,7 +122,7 @@ def comes_back(treebank):
 
     def annotation(source):
         for line in text_of(source).splitlines():
-            *cells, misc = line.split("\t")
+            *cells, misc = (" ".join(line.split()) if line[:1] == "#" else line).split("\t")
             yield cells, {each for each in misc.split("|") if "Confidence=" not in each} - {"_"}
 
     return list(annotation(path)) == list(annotation(gold_path(treebank)))
@@ -164,9 +164,7 @@ def layers(treebanks):
     print_table(
         ("Treebank", "Scorer accepts", "New kinds of error", "Equal files come back"), validity
     )
-    print(
-        f"With the first {GOLD_SENTENCES} sentences as gold: F1 on the rest (against the best member)\n"
-    )
+    print(f"With {GOLD_SENTENCES} gold sentences: F1 on the rest (against the best member)\n")
     print_table(("Treebank", *MEASURES), taught_rows(taught))
     print("Without gold: F1 against the best member\n")
     print_table(("Treebank", *MEASURES, "Warning", "As it should"), untaught)

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from ensemble.agreement.foreign import foreign_segments, without_foreign
 from ensemble.agreement.teachers import Teachers
 from ensemble.errors import ConfigError
+from ensemble.formats.exports import MASKED_FEATURES
 from ensemble.text import Sentence, split_like
 from ensemble.text.layers import FURTHER, NO_VALUE, values_of
 from ensemble.text.sentence import Column
@@ -20,7 +21,6 @@ from ensemble.text.sentence import Column
 Tags = tuple[str | None, ...]
 
 MARK = "# machine_labelled = "
-MASKED_FEATURES = "Masked=Feats"
 
 
 class Choice(NamedTuple):

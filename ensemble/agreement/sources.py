@@ -81,7 +81,7 @@ def from_outputs(
     """The gold only measures, unless confidence decides or a strategy is named."""
     selection.check_members(plan.voters)
     learns = bool(gold) and (selection.min_precision is not None or plan.strategy != AUTO)
-    plan = replace(plan, warns=plan.warns and answers is None)
+    plan = replace(plan, warns=False)  # What members dispute is left out, not voted on.
     combination, batches = fit_outputs(openers, plan, gold if learns else None, text)
     teachers = FileTeachers(plan.voters, combination, any_split)
     if answers is None:

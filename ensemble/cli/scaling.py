@@ -1,6 +1,7 @@
 """The options that say where the work of `tag`, `combine` and `agree` runs."""
 
 import logging
+import os
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -65,7 +66,9 @@ class Scaling:
 
 
 def _is_stream(path: Path) -> bool:
-    return str(path) == "-" or (path.exists() and not path.is_file() and not path.is_dir())
+    # Unlike the methods of `Path`, these take an option's value that is too long to be a name.
+    is_special = os.path.exists(path) and not (os.path.isfile(path) or os.path.isdir(path))
+    return str(path) == "-" or is_special
 
 
 def _identity(context: typer.Context) -> dict[str, str] | None:
@@ -88,7 +91,7 @@ def _identity(context: typer.Context) -> dict[str, str] | None:
         for path in () if parameter.name in ("separator", "disagreements") else _paths(values):
             if _is_stream(path):
                 return None
-            if path.is_file():
+            if os.path.isfile(path):
                 with path.open("rb") as stream:
                     described.append(hashlib.file_digest(stream, "sha256").hexdigest())
         name = parameter.opts[-1]

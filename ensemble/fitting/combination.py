@@ -130,8 +130,11 @@ def fit_without_gold(
         followed = trust.lone_good_member() if plan.strategy == AUTO else None
         trust.report(followed)
         if followed:
-            plan = replace(plan, strategy=f"best:{followed}")
-            return fit_without_gold(plan, splitters, tag_segments)
+            plan, choice.strategy_ = replace(plan, strategy=f"best:{followed}"), Best(followed)
+            segmentation = _unlearned_segmentation(choice.strategy_, list(splitters))
+            sentences, others = tag_segments(segmentation)
+            mapped = choice.mapped({name: (everyone | dict(others))[name] for name in plan.voters})
+            ballots = choice.ballots(sentences, choice.corrected(mapped))
     layers = layers_by_agreement(plan, Words.on(choice.decide(ballots), ballots, mapped))
     return Combination(segmentation, choice, layers)
 
@@ -143,6 +146,6 @@ def _unlearned_segmentation(strategy: Strategy, names: Sequence[str]) -> Segment
     for rank, name in enumerate(reversed(leaders), 1):
         weights[name] = float(len(names) + 1) ** rank
     if not leaders and (name := getattr(strategy, "member", "")):
-        weights[name] = 1e3 * len(names) if isinstance(strategy, Best) else 1.5
+        weights[name] = 1.5
     weights |= getattr(strategy, "weights", None) or {}
     return SegmentationChoice.by_votes(strategy.name, weights)

@@ -71,8 +71,11 @@ def fit_members(
         for name, member in members.items()
         if member.trainable
     }
+    # A member that is too slow to cross-fit shows its own progress, and uses every core itself.
+    slow = {name: tasks.pop(name) for name in list(tasks) if not members[name].cross_fit}
     trained = in_parallel(list(tasks.values()), jobs, "training members")
-    return {**members, **dict(zip(tasks, trained, strict=True))}
+    fitted = dict(zip(tasks, trained, strict=True)) | {name: task() for name, task in slow.items()}
+    return {**members, **fitted}
 
 
 @dataclass(frozen=True)

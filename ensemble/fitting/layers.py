@@ -99,7 +99,8 @@ class _Trial:
             poll.scored_alike(each.codes, truth) & known & on_its_head for each in tried.values()
         ]
         counts = list(map(self.match.counts, rights))
-        selection = select(counts, luck(counts))
+        # Wrong heads come in groups, which widens the play of chance.
+        selection = select(counts, luck(counts) * (2 if layer == "head" else 1))
         method = ranker.method_ = list(tried)[selection.best]
         ranker.tried_ = dict(zip(tried, map(f1_of, counts), strict=True))
         if learned and method == _LEARNED:

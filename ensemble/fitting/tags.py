@@ -11,6 +11,7 @@ from ensemble.combiners.ballots import NONE, Ballots
 from ensemble.combiners.calibration import Calibration
 from ensemble.combiners.strategies.base import Strategy, Verdict
 from ensemble.combiners.strategies.names import AUTO, contenders, parse
+from ensemble.combiners.strategies.stacking import Stacking
 from ensemble.combiners.tags import Outputs, TagChoice, lexicon_counts, tagged
 from ensemble.core.progress import track
 from ensemble.errors import InputError
@@ -21,9 +22,19 @@ from ensemble.fitting.selection import Selection, f1_of, luck, select
 from ensemble.learning.arrays import Flags, Ints
 from ensemble.text import Sentence
 
+_TREEBANK_WORDS = 10_000
+
 
 def hears_one(strategy: str) -> bool:
     return strategy.startswith("best:")
+
+
+def _for_so_much_gold(strategy: Strategy, words: int) -> Strategy:
+    """Stacking's penalty suits a treebank. Under it, a small gold could teach no word its tag."""
+    if not isinstance(strategy, Stacking):
+        return strategy
+    share = min(max(words / _TREEBANK_WORDS, 0.1), 1.0)
+    return strategy.with_options(penalty=strategy.penalty * share)
 
 
 class TagTrial:
@@ -153,8 +164,8 @@ class StrategySearch:
     def _segments_as(self, name: str, strategy: str) -> str:
         return name if self.segmentations.is_own(name) else strategy
 
-    def _cross_validated(self, name: str, strategy: str) -> CrossValidated:
-        sentences = self.segmentations.of(self._segments_as(name, strategy)).sentences
+    def _cross_validated(self, name: str, asked: str) -> CrossValidated:
+        sentences = self.segmentations.of(self._segments_as(name, asked)).sentences
         key = name, id(sentences)
         if key not in self._results:
             if self.segmentations.is_own(name):  # No other vote matters, so none is collected.
@@ -163,7 +174,8 @@ class StrategySearch:
                 trial = TagTrial(self.held, sentences, own, choice)
             else:
                 trial = self._trial(sentences)
-            self._results[key] = CrossValidated(trial, parse(name, list(self.votes)))
+            strategy = _for_so_much_gold(parse(name, list(self.votes)), len(trial.gold))
+            self._results[key] = CrossValidated(trial, strategy)
         return self._results[key]
 
     def _trial(self, sentences: Sequence[Sentence]) -> TagTrial:

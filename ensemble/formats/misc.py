@@ -19,8 +19,8 @@ LAYER_CONFIDENCES = {
 #: Attributes that describe one run's tags, and go stale with them.
 RUN_ATTRIBUTES = ("Confidence", "Votes", "Explanation", *LAYER_CONFIDENCES.values())
 _HELD_ELSEWHERE = frozenset({*RUN_ATTRIBUTES, "Chunk"})
-#: A further layer's confidence is written only below this, or it would double the file.
-_SURE = 0.95
+#: A further layer's confidence is written only if it rounds to under 0.95, or the file doubles.
+_SURE = 0.945
 
 # The escapes that UD defines for SpacesAfter, and code points for other kinds of space.
 _ESCAPES = {"\\": r"\\", "|": r"\p", " ": r"\s", "\t": r"\t", "\n": r"\n", "\r": r"\r"}

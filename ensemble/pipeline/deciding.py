@@ -8,11 +8,11 @@ from dataclasses import replace
 import numpy as np
 
 from ensemble.alignment.slots import overlapping
-from ensemble.combiners.ballots import NONE
 from ensemble.combiners.layers.extras import FLATTENED
 from ensemble.combiners.layers.words import Words
 from ensemble.combiners.tags import Outputs
 from ensemble.fitting.plan import Combination
+from ensemble.learning.arrays import Flags
 from ensemble.text import Sentence
 from ensemble.text.batch import Batch, Column
 
@@ -55,11 +55,11 @@ def with_gaps_tagged(combination: Combination, words: Words) -> Words:
     stays 0, and it has no votes.
     """
     batch, lexicon = words.batch, combination.tags.lexicon_
-    unvoted = (words.partners == NONE).all(axis=1) & (batch.tags.numbered(bool) == 0)
-    if not unvoted.any():
+    untagged = batch.tags.numbered(bool) == 0
+    if not untagged.any():
         return words
     tags, forms = batch.tags.decoded(), batch.forms.decoded()
-    for row in np.flatnonzero(unvoted).tolist():
+    for row in np.flatnonzero(untagged & ~_have_votes(words)).tolist():
         number, index = int(words.sentence_of[row]), row - int(words.firsts[row])
         versions = (output[number] for output in words.outputs.values())
         sentence = batch.sources[number]
@@ -79,9 +79,13 @@ def count_untagged(words: Words, faults: Faults) -> None:
     """Count the words that some member tagged, and that have no tag."""
     untagged = words.batch.tags.numbered(bool) == 0
     if untagged.any():
-        outputs = enumerate(words.outputs.values())
-        tagged = [words.of_member(at, each.tags.numbered(bool), 0) for at, each in outputs]
-        faults += {_UNTAGGED: int((untagged & np.any(tagged, axis=0)).sum())}
+        faults += {_UNTAGGED: int((untagged & _have_votes(words)).sum())}
+
+
+def _have_votes(words: Words) -> Flags:
+    outputs = enumerate(words.outputs.values())
+    tagged = [words.of_member(at, each.tags.numbered(bool), 0) for at, each in outputs]
+    return np.asarray(np.any(tagged, axis=0))
 
 
 def report_new_faults(faults: Faults, reported: set[str]) -> None:

@@ -16,6 +16,8 @@ from ensemble.learning.table import Table, shorten
 
 #: The L2 penalties on the weights of the pooled vote, of the other measures, and of the keys.
 _POOLED_PENALTY, _MEASURE_PENALTY, _KEY_PENALTY = 0.1, 10.0, 10.0
+#: A member with an eighth more errors than the best has about half its share of a pooled vote.
+_STEEPNESS = 6
 #: The weights of keys are whole numbers of this step.
 _STEP = 1 / 256
 
@@ -77,13 +79,12 @@ class LayerRanker(Component):
         rows, backed = candidates.rows, candidates.backed
         shares = 4 * weights / weights.sum()
         measures = [
+            backed * poll.force[rows],
             poll.support(candidates, shares),
             4 * backed.mean(axis=1),
             backed.any(axis=1),
             (backed & ~words.agrees[rows]) @ shares,
             (backed & ~words.same[rows]) @ shares,
-            # The members' own weights are only their departures from the pooled vote.
-            backed * poll.force[rows],
             *evidence.measures,
         ]
         table = np.column_stack(measures).astype(np.float32)
@@ -110,16 +111,30 @@ class LayerRanker(Component):
         starts = np.append(0, np.cumsum(present.sum(axis=1)))
         places = (np.cumsum(wanted) - 1)[columns[present]]
         sparse = csr_matrix((np.ones(len(places)), places, starts), (len(keys), wanted.sum()))
-        width = described.measures.shape[1]
+        # A member's own weight is only its departure from two pooled votes: that by agreement,
+        # which follows the members' columns, and that by accuracy, which is put before them.
+        measures, members = described.measures[used], candidates.backed.shape[1]
+        shares = _by_accuracy(candidates, right, rows)
+        measures = np.column_stack([measures[:, :members] @ shares, measures])
+        width = measures.shape[1]
         penalties = np.full(width + wanted.sum(), _KEY_PENALTY, np.float32)
-        penalties[:width], penalties[0] = _MEASURE_PENALTY, _POOLED_PENALTY
-        design = hstack([csr_matrix(described.measures[used]), sparse], "csr", np.float32)
+        penalties[:width], penalties[[0, members + 1]] = _MEASURE_PENALTY, _POOLED_PENALTY
+        design = hstack([csr_matrix(measures), sparse], "csr", np.float32)
         sizes = candidates.sizes[telling]
         weights = fit_ranker(design, sizes, right[used], np.ones(len(sizes)), penalties)
-        self.measure_weights_ = weights[:width]
+        self.measure_weights_ = weights[1:width].copy()
+        self.measure_weights_[:members] += weights[0] * shares
         steps = np.rint(weights[width:, None] / _STEP).astype(np.int32)
         self.key_weights_ = Table().fill(distinct[wanted], steps)
         return self
+
+
+def _by_accuracy(candidates: Candidates, right: Flags, rows: Flags) -> Floats:
+    """Shares of a vote that fall steeply with each member's errors on some rows."""
+    hits = candidates.backed[right & rows[candidates.rows]].sum(axis=0)
+    errors = rows.sum() - hits + 2.0
+    shares = (errors.min() / errors) ** _STEEPNESS
+    return np.asarray(4 * shares / shares.sum(), np.float32)
 
 
 def by_votes(poll: Poll, weights: Floats) -> Decision:

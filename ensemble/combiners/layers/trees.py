@@ -41,11 +41,21 @@ def _heads_of(output: Batch, column: Column | None) -> tuple[Ints, Flags] | None
     faults = beyond | in_cycles(heads, int(lengths.max(initial=1)))
     # Each of the member's own sentences that lies here, whole or in part, may have a root.
     allowed = [
-        1 if (ends := each.sentence_ends) is None else len(ends) + (each.ends[-1:] != ends[-1:])
-        for each in output
+        1 if ends is None else len(ends) + (last != ends[-1:]) for ends, last in _ends_of(output)
     ]
     roots = np.bincount(sentence_of, heads == ROOT, len(output))
     return heads, (np.bincount(sentence_of, faults, len(output)) > 0) | (roots > allowed)
+
+
+def _ends_of(output: Batch) -> list[tuple[tuple[int, ...] | None, tuple[int, ...]]]:
+    """For each sentence, where the member ended its own, and where its last token ends."""
+    if output.is_columnar:
+        return [(None, ())] * len(output)
+    return [(each.sentence_ends, each.ends[-1:]) for each in output]
+
+
+def _is_cut(output: Batch) -> Flags:
+    return np.array([ends is not None and bool(last) for ends, last in _ends_of(output)], np.bool_)
 
 
 class HeadPoll(Poll):
@@ -57,12 +67,16 @@ class HeadPoll(Poll):
         sound = np.zeros((len(words.batch), len(words.outputs)), np.bool_)
         #: Whether a member has a tree in each sentence, and it is broken.
         self.lost = np.zeros_like(sound)
+        self._parsed = np.zeros(len(sound), np.bool_)
         for member, (name, output) in enumerate(words.outputs.items()):
             if found := _heads_of(output, words.given(name, "head")):
                 self.votes[:, member] = votes = self._projected(member, found[0])
                 self.broken[name], self.lost[:, member] = np.flatnonzero(found[1]), found[1]
                 voted = np.bincount(words.sentence_of, votes != NONE, len(sound)) > 0
                 sound[:, member] = voted & ~found[1]
+                self._parsed |= voted
+            if name in habits.givers:  # All its heads may lie beyond where the sentence is cut.
+                self._parsed |= _is_cut(output)
         # Broken trees are better than none.
         self.lost &= sound.any(axis=1, keepdims=True)
         self.votes[self.lost[words.sentence_of]] = NONE
@@ -89,7 +103,7 @@ class HeadPoll(Poll):
         words = self.words
         codes, chosen = super().decide(candidates, scores)
         lengths, count = words.batch.lengths, len(words.batch)
-        parsed = np.bincount(words.sentence_of, (self.votes != NONE).any(axis=1), count) > 0
+        parsed = self._parsed & (lengths > 0)
         heads = self.rows_of(np.arange(len(words)), codes)
         faults = in_cycles(heads, int(lengths.max(initial=1))) | (codes == NONE)
         unsound = np.bincount(words.sentence_of, faults, count) > 0
@@ -132,9 +146,8 @@ class HeadPoll(Poll):
     def guesses(self, memory: Memory, weights: Floats) -> list[Ints]:
         words, rows = self.words, np.arange(len(self.words))
         places = [rows + offset for offset in (-2, -1, 1, 2)]
-        commonest = Counter(memory.lexicons[0].counts_.get(_HEADS, {})).most_common(_HEADING_TAGS)
-        for tag in [*(tag for tag, _ in commonest), *[""] * _HEADING_TAGS][:_HEADING_TAGS]:
-            having = np.flatnonzero(words.batch.tags.numbered(lambda own, tag=tag: own == tag))
+        for tag in _heading_tags(memory):
+            having = np.flatnonzero(words.have_tag(tag))
             having = np.concatenate([[NONE], having, [len(words)]])
             places += [having[np.searchsorted(having, rows) - 1]]
             places += [having[np.searchsorted(having, rows, "right")]]
@@ -159,6 +172,10 @@ class HeadPoll(Poll):
             np.log1p(np.where(heads == NONE, 0, np.abs(heads - rows))),
         ]
         arcs = _ArcKeys(words, rows, heads)
+        most_voted = Candidates(self.votes, len(weights))
+        usual = super().decide(most_voted, self.support(most_voted, weights))[0]
+        usual = self.rows_of(np.arange(len(words)), usual)
+        measures.append(_crosses(usual, rows, heads))
         first_of_its_tag = number_keys(candidates.offered[:, len(shares) + 4 : -1].any(axis=1))
         tag, above, side, reach = arcs.tag, arcs.head_tag, arcs.side, arcs.reach
         before, after = words.near(words.tag_keys, -1), words.near(words.tag_keys, 1)
@@ -178,6 +195,16 @@ class HeadPoll(Poll):
             feature("after head", tag, above, side, arcs.of_head(after)),
             feature("word before", tag, above, side, words.near(words.word_keys, -1)[rows]),
         ]
+        keys += [
+            feature("marker", _markers(words, usual)[rows], tag, above, side),
+            feature("ending", words.ending_keys[rows], above, side),
+            feature("head's ending", arcs.of_head(words.ending_keys), tag, side),
+        ]
+        for number, own in enumerate([*_heading_tags(memory)[:2], "PUNCT"]):
+            seen = np.cumsum(words.have_tag(own))
+            between = seen[np.maximum(rows, heads) - 1] - seen[np.minimum(rows, heads)]
+            count = number_keys(np.where(heads == NONE, 0, np.minimum(between, 2)))
+            keys.append(feature(f"between {number}", count, above))
         return Evidence(measures, keys)
 
     @cached_property
@@ -185,6 +212,39 @@ class HeadPoll(Poll):
         firsts = self.words.firsts[:, None]
         parents = np.where(self.votes > 0, firsts + self.votes - 1, 0)
         return np.where(self.votes > 0, np.take_along_axis(self.votes, parents, axis=0), NONE)
+
+
+def _heading_tags(memory: Memory) -> list[str]:
+    commonest = Counter(memory.lexicons[0].counts_.get(_HEADS, {})).most_common()
+    return [*(tag for tag, _ in commonest), *[""] * _HEADING_TAGS][:_HEADING_TAGS]
+
+
+def _markers(words: Words, heads: Ints) -> Keys:
+    """The tag of each word's first dependent, which is often a preposition or a conjunction."""
+    first = np.full(len(words) + 1, len(words))
+    np.minimum.at(first, heads, np.arange(len(words)))
+    return np.asarray(np.append(words.tag_keys, np.uint64(3))[first[:-1]])
+
+
+def _crosses(usual: Ints, rows: Ints, heads: Ints) -> Flags:
+    """Whether a word under each arc has its `usual` head outside it, so that the two arcs cross."""
+    low, high = np.minimum(rows, heads), np.maximum(rows, heads)
+    spanning = np.flatnonzero((heads != NONE) & (high - low > 1))
+    low, high = low[spanning], high[spanning]
+    crosses = np.zeros(len(rows), np.bool_)
+    # The least and greatest head in each stretch of 1, 2, 4... words. Two such cover any arc.
+    least, greatest, width = usual, usual, 1
+    while len(spanning):
+        now = high - low - 1 < 2 * width
+        left, right = low[now] + 1, high[now] - width
+        crosses[spanning[now]] = (np.minimum(least[left], least[right]) < low[now]) | (
+            np.maximum(greatest[left], greatest[right]) > high[now]
+        )
+        spanning, low, high = spanning[~now], low[~now], high[~now]
+        least = np.minimum(least[:-width], least[width:])
+        greatest = np.maximum(greatest[:-width], greatest[width:])
+        width *= 2
+    return crosses
 
 
 class _ArcKeys:
@@ -277,13 +337,6 @@ class RelationPoll(ValuePoll):
             feature("arc", value, arcs.tag, arcs.head_tag, arcs.side),
             feature("reach", value, arcs.tag, arcs.reach),
             feature("head word", value, arcs.of_head(self.words.word_keys), arcs.side),
-            feature("marker", value, arcs.head_tag, self._markers[rows]),
+            feature("marker", value, arcs.head_tag, _markers(self.words, self._head_rows)[rows]),
         ]
         return Evidence(measures, keys)
-
-    @cached_property
-    def _markers(self) -> Keys:
-        """The tag of each word's first dependent, which is often a preposition or a conjunction."""
-        first = np.full(len(self.words) + 1, len(self.words))
-        np.minimum.at(first, self._head_rows, np.arange(len(self.words)))
-        return np.asarray(np.append(self.words.tag_keys, np.uint64(3))[first[:-1]])

@@ -105,6 +105,9 @@ class Words:
     def ending_keys(self) -> Keys:
         return keys_of(self.batch.forms, lambda form: form[-2:].lower())
 
+    def have_tag(self, tag: str) -> Flags:
+        return self.batch.tags.numbered(lambda own: own == tag) > 0
+
     def near(self, keys: Keys, offset: int) -> Keys:
         """Each row's neighbour's key, with one of its own beyond the sentence."""
         places = np.arange(len(self)) + offset
