@@ -187,7 +187,7 @@ def _check_aligned(tagger: Tagger, given: Sentences) -> list[Sentence]:
 def _expect_same(tagger: Tagger, outputs: Sentences, expected: Sentences, change: str) -> None:
     """Sentences compare without their scores, on which an ensemble's choices depend too."""
     _expect(outputs == expected, f"{change} changes the output")
-    exact = getattr(tagger, "exact_scores", True)
+    exact = tagger.exact_scores
     for output, due in zip(outputs, expected, strict=True):
         if output.scores is None and due.scores is None:
             continue
