@@ -81,9 +81,9 @@ class Trust:
     def report(self, followed: str | None) -> None:
         if len(self.members) < 2:
             return
-        # A member that is plainly worse than the result is outvoted at no risk.
-        credible = self.leads > -_CLEAR_LEAD
-        shares = self.shares[credible] if credible.any() else self.shares
+        # A member that is plainly worse than the others is outvoted at no risk.
+        credible = self.leads > min(self.leads.max(), 0) - _CLEAR_LEAD
+        shares = self.shares[credible]
         far = self.members[int(np.where(credible, self.shares, -1).argmax())]
         spread = (
             f"members differ from the vote on {shares.mean():.1%} of the words on average, "
