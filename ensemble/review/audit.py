@@ -54,11 +54,11 @@ class Audit(Session):
 
     Examples
     --------
-    >>> corpus = [[("the", "DET"), ("dog", "NOUN")]] * 9 + [[("the", "DET"), ("dog", "DET")]]
+    >>> corpus = [[("the", "DET"), ("dog", "NOUN")]] * 39 + [[("the", "DET"), ("dog", "DET")]]
     >>> audit = Audit(corpus)
     >>> (question,) = audit.questions()
     >>> question.position, question.form, question.tag, question.suggestion
-    (57, 'dog', 'DET', 'NOUN')
+    (237, 'dog', 'DET', 'NOUN')
     >>> audit.answer(question, "NOUN")
     >>> list(audit.sentences())[-1]
     <Sentence the/DET dog/NOUN>
