@@ -124,11 +124,8 @@ def is_ready(work: int) -> bool:
 
 
 def run(kernel: Kernel, *arguments: Any) -> int:
-    """Call a kernel on whole numbers and contiguous arrays. Without machine code, Python does."""
-    if function := _LIBRARY.functions.get(kernel):
-        return function.partial(*arguments)()
-    with np.errstate(over="ignore"):
-        return kernel(*(a.reshape(-1) if isinstance(a, np.ndarray) else a for a in arguments))
+    """Call a kernel on whole numbers and contiguous arrays. `is_ready` must have said yes."""
+    return partial(kernel, *arguments)()
 
 
 def partial(kernel: Kernel, *arguments: Any) -> Kernel:

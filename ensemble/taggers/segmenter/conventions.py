@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from ensemble.core import kernels, native
 from ensemble.learning.keys import Index, code_points, lengths_of
 from ensemble.learning.weights import Floats
-from ensemble.learning.word_cache import PartsCache, with_room
+from ensemble.learning.word_cache import PartsCache, Vocabulary, with_room
 from ensemble.text import Sentence
 from ensemble.text.batch import Batch, Column, Tokens
 from ensemble.text.spelling import plain
@@ -26,8 +26,8 @@ _AROUND_WORD = regex.compile(r"(\p{P}*)(\p{Lo}[\p{Lo}\p{Lm}\p{Mn}]*)(\p{P}*)")
 _ANY_WORD = "\U00010000"
 #: When more chunks or letters than this are remembered, all are forgotten.
 _MOST_CHUNKS, _MOST_LETTERS = 200_000, 4_000_000
-#: Without machine code, a letter takes as long as so many items of an array.
-_PYTHON_COST = 50
+#: A letter of raw text foretells work on so many items of arrays.
+_TOKENISING_COST = 20
 #: A rule must be right this many times more than the rules before it.
 _LEAST_GAIN = 2
 
@@ -103,22 +103,36 @@ class _Chunks:
     def __init__(self) -> None:
         self.tokens = PartsCache()
         self._lengths: Index = np.zeros(0, np.intp)
-        self._count = 0
-        self._slots = np.zeros(0, np.int32)
-        self._letters, self._bounds = np.zeros(0, np.uint32), np.zeros(1, np.int64)
+        self._numbers = Vocabulary()
+        self._count = self._letter_count = 0
 
     @property
     def is_full(self) -> bool:
-        return self._count > _MOST_CHUNKS or self._bounds[self._count] > _MOST_LETTERS
+        return self._count > _MOST_CHUNKS or self._letter_count > _MOST_LETTERS
 
     def token_lengths(self) -> Index:
         new = self.tokens.vocabulary.words[len(self._lengths) :]
         self._lengths = np.append(self._lengths, lengths_of(new))
         return self._lengths
 
-    def number(self, codes: NDArray[np.uint32], starts: Index, ends: Index) -> Index:
+    def number(self, text: str, codes: NDArray[np.uint32], starts: Index, ends: Index) -> Index:
+        numbers = self._numbers.number(text.split())
+        self._letter_count += sum(map(len, self._numbers.words[self._count :]))
+        self._count = len(self._numbers)
+        return numbers
+
+
+class _NativeChunks(_Chunks):
+    """The same by machine code, which makes no string of a chunk that it has met before."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._slots = np.zeros(0, np.int32)
+        self._letters, self._bounds = np.zeros(0, np.uint32), np.zeros(1, np.int64)
+
+    def number(self, text: str, codes: NDArray[np.uint32], starts: Index, ends: Index) -> Index:
         most = self._count + len(starts)
-        self._letters = with_room(self._letters, self._bounds[self._count] + len(codes))
+        self._letters = with_room(self._letters, self._letter_count + len(codes))
         self._bounds = with_room(self._bounds, most + 1)
         if 2 * most >= len(self._slots):
             known, self._count = self._bounds[: self._count + 1].copy(), 0
@@ -128,12 +142,12 @@ class _Chunks:
 
     def _add(self, codes: NDArray[np.uint32], starts: Index, ends: Index) -> Index:
         numbers = np.empty(len(starts), np.int64)
-        native.is_ready(_PYTHON_COST * len(codes))
         self._count = native.run(
             kernels.number_stretches,
             *(codes, starts, ends, len(starts), self._slots, len(self._slots) - 1),
             *(self._letters, self._bounds, self._count, numbers),
         )
+        self._letter_count = int(self._bounds[self._count])
         return numbers
 
 
@@ -160,10 +174,11 @@ class Conventions(threading.local):
             spans = zip(firsts[places].tolist(), lasts[places].tolist(), strict=True)
             return self._split([joined[first:last] for first, last in spans])
 
-        if self._chunks.is_full:
-            self._chunks = _Chunks()
+        kind = _NativeChunks if native.is_ready(_TOKENISING_COST * len(codes)) else _Chunks
+        if self._chunks.is_full or type(self._chunks) is not kind:
+            self._chunks = kind()
         chunks = self._chunks
-        surfaces, sizes = chunks.tokens.look_up(chunks.number(codes, firsts, lasts), split)
+        surfaces, sizes = chunks.tokens.look_up(chunks.number(joined, codes, firsts, lasts), split)
         # A chunk's tokens cover it, so their lengths give their offsets.
         lengths = chunks.token_lengths().take(surfaces.ids)
         ends = np.cumsum(lengths) + (lasts - np.cumsum(lasts - firsts)).repeat(sizes)

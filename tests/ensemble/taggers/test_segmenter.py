@@ -1,16 +1,19 @@
 import pickle
 import random
+from concurrent.futures import ThreadPoolExecutor
+from copy import deepcopy
 from dataclasses import replace
 
 import pytest
 
 import ensemble
+from ensemble.core import native
 from ensemble.errors import InputError
 from ensemble.knowledge.base import Knowledge
 from ensemble.members.conformance import check_tagger
 from ensemble.pipeline.configuration import preset
 from ensemble.pipeline.train import train
-from ensemble.taggers import Segmenter
+from ensemble.taggers import LinearTagger, Segmenter
 from ensemble.taggers.segmenter.written import as_written
 from ensemble.text import Sentence
 from ensemble.text.tokeniser import tokenise
@@ -157,3 +160,50 @@ def test_the_fast_preset_trains_saves_and_tags(tmp_path):
     found = ensemble.load(tmp_path / "fast.ensemble").tag("هذا وبابها")
     assert found == model.tag("هذا وبابها")
     assert (found.forms, found.tags) == (("هذا", "و", "باب", "ها"), ("X",) * 4)
+
+
+@pytest.fixture(scope="module")
+def trained_with_text(examples):
+    lines = [*ensemble.read(examples / "text.txt"), *ensemble.read(examples / "tweets.txt")]
+    return Segmenter().fit(ensemble.read(examples / "gold.conllu")), lines
+
+
+def test_the_candidates_of_many_tokens_are_the_options_of_each(trained_with_text):
+    segmenter, lines = trained_with_text
+    patterns = segmenter._patterns
+    words = [
+        "",
+        "و",
+        "و" * 70,
+        "و@ه",
+        *patterns._irregular,
+        *" ".join(s.text for s in lines).split(),
+    ]
+    tokens, heads, stems, tails = patterns.candidates(words)
+    due = [(at, *option) for at, word in enumerate(words) for option in patterns.options(word)]
+    assert list(zip(tokens.tolist(), heads.tolist(), stems, tails.tolist(), strict=True)) == due
+    assert len(due) > 1.3 * len(words)
+
+
+@pytest.mark.parametrize("compiled", [False, True])
+def test_forgetting_words_changes_no_output(trained_with_text, monkeypatch, compiled):
+    monkeypatch.setattr(native, "_LIBRARY", native._Library())
+    native.is_ready(compiled * 10**9)
+    segmenter, lines = trained_with_text
+    tagger = LinearTagger(epochs=2).fit(
+        each.with_tags(form[:1] for form in each.forms) for each in segmenter.predict(lines[:5])
+    )
+    due = list(tagger.tag_batch(deepcopy(segmenter).tag_batch(lines)))
+    monkeypatch.setattr("ensemble.learning.word_cache._MOST_WORDS", 30)
+    monkeypatch.setattr("ensemble.taggers.segmenter.conventions._MOST_CHUNKS", 70)
+    segmenter, tagger = deepcopy(segmenter), deepcopy(tagger)
+    # The sentences are made only after all has been forgotten several times.
+    batches = [tagger.tag_batch(segmenter.tag_batch([line])) for line in lines]
+    assert [sentence for (sentence,) in batches] == due
+
+
+def test_threads_can_share_a_segmenter(trained_with_text):
+    segmenter, lines = trained_with_text
+    shared = deepcopy(segmenter)
+    with ThreadPoolExecutor(4) as pool:
+        assert list(pool.map(shared.tag, [s.text for s in lines])) == segmenter.predict(lines)
