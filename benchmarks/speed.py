@@ -122,7 +122,7 @@ def tag():
     lines = [s.forms for s in segmenter.tag_all(ensemble.read(source, "text")) if s.forms]
     segments, perceptron = sum(map(len, lines)), nltk_perceptron()
     del segmenter
-    commands = {"`fast`": ["-m", fast], "the embedded model": []}
+    commands = {"`fast`": ["-m", fast], "`embedded`": []}
     commands |= {name: ["-m", path] for name, path in GIVEN.items()}
     for options in commands.values():
         run("tag", line, *options)
