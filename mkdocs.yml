@@ -47,6 +47,8 @@ nav:
       - scale.md
       - python.md
   - Reference:
+      - combining.md
+      - measures.md
       - configuration.md
       - formats.md
       - tagsets.md
