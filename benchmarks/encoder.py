@@ -60,11 +60,8 @@ def on_padt(part="test"):
     both = with_encoder(ensemble.preset("arabic"), BASE)
     both.fit(padt("train"), dev=padt("dev"), unlabelled=[NEWS])
     both.save(WORK / "arabic-encoder.ensemble")
-    members = {name: ensemble.Frozen(both.members_[name]) for name in both.members}
-    del members["encoder"]
-    plain = ensemble.Ensemble(members, both.strategy, rules=False, dev_only=list(members))
-    gold = padt(part)
-    compare(gold, plain.fit(padt("train"), dev=padt("dev")), both)
+    plain, gold = ensemble.preset("arabic").with_options(folds=0), padt(part)
+    compare(gold, plain.fit(padt("train"), dev=padt("dev"), unlabelled=[NEWS]), both)
     selection = {"`--min-precision 0.99`": Selection(min_precision=0.99)}
     for title, hide in HIDDEN.items():
         print(title)
