@@ -129,9 +129,11 @@ def command(
       ensemble combine systems/*.conllu --answers answers.csv -o combined.conllu
     """
     from ensemble.pipeline.combine import fit_answers
+    from ensemble.core.garbage import collect_rarely
     from ensemble.pipeline.deciding import report_faults
     from ensemble.scale.rendering import numbered
 
+    collect_rarely()
     common.check_stdin(*outputs, *gold or (), combining.text)
     run = scaling.run(context, outputs, output, to, reading.tags)
     with common.output_openers(outputs, reading) as openers:

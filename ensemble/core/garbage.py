@@ -14,3 +14,8 @@ def without_collection() -> Iterator[None]:
     finally:
         if enabled:
             gc.enable()
+
+
+def collect_rarely() -> None:
+    """For the rest of the process, and its workers: only when very many objects have piled up."""
+    gc.set_threshold(1_000_000)

@@ -49,9 +49,10 @@ logger = logging.getLogger(__name__)
 Opener = Callable[[], Iterable[Sentence]]
 FilePath = str | PathLike[str]
 
-_BATCH_CHARACTERS = 100_000
+#: All the members' versions of so much text still fit the processor's cache.
+_BATCH_CHARACTERS = 20_000
 #: Without gold, tagsets and reliabilities are estimated from so many batches.
-_SAMPLE_BATCHES = 2
+_SAMPLE_BATCHES = 5
 
 
 def combine(
