@@ -15,6 +15,7 @@ from ensemble.alignment.passages import (
     Passage,
     Version,
     by_majority,
+    laid_alike,
     laid_on,
     part_of,
     sentence_spans,
@@ -187,22 +188,26 @@ class _Aligner:
             groups = following
 
     def _counted(self, groups: list[list[Sentence]], whole: bool) -> Iterator[Sequence[Sentence]]:
+        """`whole` says that the stretch is one sentence to everyone."""
+        members, source = groups[: len(self.members)], None
         if self.text is None:
             texts = [
                 [stated_text(each) if stated else each.text for each in group]
                 for group, stated in zip(groups, self.states_text, strict=True)
             ]
-            passage = laid_on(voted_text(texts, self.weights), groups, own_spaces=True)
-            source = None
+            text = voted_text(texts, self.weights)
         else:
             text, starts = _joined(groups[-1])
-            passage = laid_on(text, groups[:-1], own_spaces=False)
             source = Version((), list(zip(starts, groups[-1], strict=True)), ())
-        if whole:
-            comments = self.comments.of_whole([group[0] for group in groups])
-            yield [each.pieces[0].changed(comments=comments) for each in passage.versions]
-        else:
-            yield from self._cut(passage, source)
+        if not whole:
+            yield from self._cut(laid_on(text, members, self.text is None), source)
+            return
+        sentences = [group[0] for group in groups]
+        comments = self.comments.of_whole(sentences)
+        yield laid_alike(text, sentences[: len(members)], comments) or [
+            version.pieces[0].changed(comments=comments)
+            for version in laid_on(text, members, self.text is None).versions
+        ]
 
     def _cut(self, passage: Passage, source: Version | None) -> Iterator[Sequence[Sentence]]:
         commenting = [*passage.versions, source] if source else passage.versions

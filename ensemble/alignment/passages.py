@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from ensemble.alignment.offsets import flag_invented
 from ensemble.alignment.spacing import is_unspaced, packed
-from ensemble.text.sentence import BLANK, CARRIED, Sentence
+from ensemble.text.sentence import BLANK, CARRIED, Sentence, unchecked
 
 #: Says whether a sentence ends at an offset of a text, given each member's vote or None.
 EndRule = Callable[[Sequence[bool | None], str, int], bool]
@@ -56,6 +56,27 @@ def laid_on(text: str, members: Sequence[Sequence[Sentence]], own_spaces: bool) 
         openings = [(piece.starts[0], own) for piece, own in zip(pieces, sentences, strict=True)]
         versions.append(Version(pieces, openings, [piece.ends[-1] for piece in pieces]))
     return Passage(text, versions)
+
+
+def laid_alike(
+    text: str, sentences: Sequence[Sentence], comments: tuple[str, ...]
+) -> list[Sentence] | None:
+    """A short cut for the usual case: sentences that have the same words, one of them on `text`."""
+    model = next((each for each in sentences if each.text == text), None)
+    if model is None or len(model.forms) > len(model.sizes):
+        return None
+    forms, sizes = model.forms, model.sizes
+    for each in sentences:
+        if each.forms != forms or each.sizes != sizes:
+            return None
+    shared = {
+        "text": text,
+        "starts": model.starts,
+        "ends": model.ends,
+        "forms": forms,
+        "comments": comments,
+    }
+    return [unchecked(vars(each) | shared) for each in sentences]
 
 
 def _laid_like(sentence: Sentence, text: str, alike: list[Sentence]) -> Sentence | None:

@@ -1,9 +1,9 @@
 """Relates several segmentations of one text: their slots, and which segment answers to which."""
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from functools import lru_cache
-from itertools import accumulate, pairwise
+from itertools import accumulate, chain, pairwise
 from typing import NamedTuple
 
 from rapidfuzz.distance import Levenshtein
@@ -44,11 +44,10 @@ def merged_spans(spans: Iterable[Span]) -> list[Span]:
     return merged
 
 
-def slots(sentences: Sequence[Sentence]) -> Iterator[Slot]:
-    """The slots of aligned sentences, in order."""
-    merged = merged_spans(
-        span for item in sentences for span in zip(item.starts, item.ends, strict=True)
-    )
+def slots(sentences: Sequence[Sentence], skipped: Collection[Span] = ()) -> Iterator[Slot]:
+    """The slots of aligned sentences in order, but for `skipped` tokens that they all have."""
+    spans = set(chain.from_iterable(zip(item.starts, item.ends, strict=True) for item in sentences))
+    merged = merged_spans(spans.difference(skipped))
     columns = [
         [range(bisect_left(starts, start), bisect_left(starts, end)) for start, end in merged]
         for starts in (sentence.starts for sentence in sentences)
@@ -117,7 +116,11 @@ def link(reference: Sentence, aligned: Sentence) -> tuple[list[int | None], list
     partners: list[int | None] = [None] * count
     same = [False] * count
     own_firsts, other_firsts = first_segments(reference), first_segments(aligned)
-    for slot in slots((reference, aligned)):
+    whole, other_whole = _whole_tokens(reference, own_firsts), _whole_tokens(aligned, other_firsts)
+    shared = whole.keys() & other_whole.keys()
+    for token in shared:
+        partners[whole[token]], same[whole[token]] = other_whole[token], True
+    for slot in slots((reference, aligned), [token[:2] for token in shared]):
         own, other = slot.tokens
         if not own or not other:
             continue
@@ -133,6 +136,15 @@ def link(reference: Sentence, aligned: Sentence) -> tuple[list[int | None], list
             if equal or other_first + b not in aligned.inexact:
                 partners[first + a], same[first + a] = other_first + b, equal
     return partners, same
+
+
+def _whole_tokens(sentence: Sentence, firsts: list[int]) -> dict[tuple[int, int, str], int]:
+    """The start, end and form of each token of one segment, with the index of that segment."""
+    if len(sentence.forms) == len(sentence.sizes) and all(sentence.sizes):
+        tokens = zip(sentence.starts, sentence.ends, sentence.forms, strict=True)
+        return dict(zip(tokens, firsts, strict=False))
+    places = zip(sentence.starts, sentence.ends, sentence.sizes, firsts, strict=False)
+    return {(start, end, sentence.forms[at]): at for start, end, size, at in places if size == 1}
 
 
 def _pair(

@@ -2,7 +2,6 @@
 
 import re
 from bisect import bisect_left
-from collections import Counter
 from collections.abc import Sequence
 from itertools import accumulate
 
@@ -48,35 +47,39 @@ def voted_text(versions: Sequence[Sequence[str]], weights: Sequence[int]) -> str
 
     A member has no vote where it ends a sentence.
     """
+    total = sum(weights)
     whole: dict[str, int] = {}
     for texts, weight in zip(versions, weights, strict=True):
         if len(texts) == 1:
             whole[texts[0]] = whole.get(texts[0], 0) + weight
     for text, weight in whole.items():
-        if 2 * weight > sum(weights):
+        if 2 * weight > total:
             return text
     letters = packed("".join(versions[0]))
-    gaps: dict[int, Counter[str]] = {}
-    silent: Counter[int] = Counter()
+    gaps: dict[int, dict[str, int]] = {}
+    silent: dict[int, int] = {}
+    alike: dict[tuple[str, ...], int] = {}
     for texts, weight in zip(versions, weights, strict=True):
+        alike[tuple(texts)] = alike.get(tuple(texts), 0) + weight
+    for texts, weight in alike.items():
         at = 0
         for text in texts:
             parts = _SPACES.split(text.strip())
             for word, gap in zip(parts[::2], parts[1::2], strict=False):
                 at += len(word)
-                gaps.setdefault(at, Counter())[gap] += weight
+                own = gaps.setdefault(at, {})
+                own[gap] = own.get(gap, 0) + weight
             at += len(parts[-1])
-            silent[at] += weight
+            silent[at] = silent.get(at, 0) + weight
     first = _spaced_places(versions[0])
-    pieces, done, total = [], 0, sum(weights)
+    pieces, done = [], 0
     for at in sorted(gaps.keys() | silent.keys())[:-1]:
-        spaced = gaps[at].total() if at in gaps else 0
-        lead = 2 * spaced + silent[at] - total
-        if spaced and (lead > 0 or (lead == 0 and at in first)):
-            gap = gaps[at].most_common(1)[0][0]
+        own, voters = gaps.get(at, {}), total - silent.get(at, 0)
+        lead = 2 * sum(own.values()) - voters
+        if own and (lead > 0 or (lead == 0 and at in first)):
+            gap = max(own, key=own.__getitem__)
         else:
-            unknown = silent[at] == total
-            gap = gap_between(letters[max(at - 20, 0) : at], letters[at:][:20]) if unknown else ""
+            gap = "" if voters else gap_between(letters[max(at - 20, 0) : at], letters[at:][:20])
         pieces += [letters[done:at], gap]
         done = at
     return "".join(pieces) + letters[done:]

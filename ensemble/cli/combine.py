@@ -128,8 +128,8 @@ def command(
       ensemble combine systems/*.conllu --gold corrected.conllu --explain
       ensemble combine systems/*.conllu --answers answers.csv -o combined.conllu
     """
-    from ensemble.pipeline.combine import fit_answers
     from ensemble.core.garbage import collect_rarely
+    from ensemble.pipeline.combine import fit_answers
     from ensemble.pipeline.deciding import report_faults
     from ensemble.scale.rendering import numbered
 

@@ -141,17 +141,16 @@ def collect(
 def partners_in(sentences: Sequence[Sentence], output: Sequence[Sentence]) -> tuple[Ints, Flags]:
     """For each segment, its partner among all the output's segments, and whether they are equal."""
     batch = Batch.of(sentences)
-    if batch.segments is Batch.of(output).segments or all(map(same_segments, sentences, output)):
-        count = batch.size
-        partners, same = np.arange(count), np.ones(count, np.bool_)
-    else:
-        found: list[int] = []
-        equal: list[bool] = []
-        first = 0
-        for sentence, own in zip(sentences, output, strict=True):
-            indices, flags = link(sentence, own)
-            found += [NONE if index is None else first + index for index in indices]
-            equal += flags
-            first += len(own.forms)
-        partners, same = np.array(found, np.int64), np.array(equal, np.bool_)
+    own = Batch.of(output)
+    partners, same = np.arange(batch.size), np.ones(batch.size, np.bool_)
+    if batch.segments is own.segments:
+        return partners, same
+    firsts, own_firsts = (np.cumsum(each.lengths) - each.lengths for each in (batch, own))
+    partners += np.repeat(own_firsts - firsts, batch.lengths)
+    alike = np.fromiter(map(same_segments, sentences, output), np.bool_, len(batch))
+    for at in np.flatnonzero(~alike).tolist():
+        indices, flags = link(sentences[at], output[at])
+        rows, first = slice(firsts[at], firsts[at] + len(flags)), int(own_firsts[at])
+        partners[rows] = [NONE if index is None else first + index for index in indices]
+        same[rows] = flags
     return partners, same

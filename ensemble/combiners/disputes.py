@@ -3,7 +3,7 @@
 from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import chain
+from itertools import chain, count
 from typing import NamedTuple
 
 from ensemble.alignment.skeleton import fold_segment
@@ -39,6 +39,8 @@ class Dispute(NamedTuple):
 def tokens_of(sentence: Sentence) -> dict[TokenSplit, int]:
     """Each token with the index of its first segment."""
     forms = sentence.forms
+    if len(forms) == len(sentence.sizes) and all(sentence.sizes):
+        return dict(zip(zip(sentence.starts, sentence.ends, zip(forms), strict=True), count()))
     return {
         (start, end, forms[first:last]): first
         for start, end, (first, last) in zip(
@@ -52,11 +54,14 @@ def disputes(versions: Sequence[Sentence]) -> list[Dispute]:
     present = [member for member, version in enumerate(versions) if version.forms]
     if all(same_segments(versions[present[0]], versions[member]) for member in present[1:]):
         return []
-    tokens = {member: tokens_of(versions[member]) for member in present}
-    common = set.intersection(*map(set, tokens.values()))
-    disputed = {
-        member: [token for token in own if token not in common] for member, own in tokens.items()
-    }
+    tokens: dict[int, dict[TokenSplit, int]] = {}
+    for member in present:
+        twin = next((at for at in tokens if same_segments(versions[at], versions[member])), None)
+        tokens[member] = tokens_of(versions[member]) if twin is None else tokens[twin]
+    distinct = {id(own): own for own in tokens.values()}
+    common = set.intersection(*map(set, distinct.values()))
+    uncommon = {key: sorted(own.keys() - common) for key, own in distinct.items()}
+    disputed = {member: uncommon[id(own)] for member, own in tokens.items()}
     found = []
     for start, end in merged_spans(token[:2] for token in chain(*disputed.values())):
         proposals: dict[tuple[TokenSplit, ...], dict[int, int]] = {}

@@ -24,7 +24,7 @@ from ensemble.formats.conllu_rows import (
 from ensemble.formats.layout import check_length, lay_out, text_in
 from ensemble.formats.lines import Lines
 from ensemble.formats.options import Options
-from ensemble.text.sentence import BLANK, Sentence
+from ensemble.text.sentence import Sentence, unchecked
 
 _ROW_START = re.compile(r" *[0-9]+(?:[-.][0-9]+)?[\t ]")
 _HEADER = re.compile(r"ID\s+FORM\s+LEMMA\s", re.IGNORECASE)
@@ -128,23 +128,23 @@ def _sentence(
     elif tags == "chunk":
         other = chosen if any(chosen) else other
         chosen = fields.pop("chunks", None) or (None,) * len(chosen)
-    return BLANK.changed(
-        text=text,
-        starts=starts,
-        ends=ends,
-        sizes=table.sizes,
-        forms=tuple(table.column(FORM)),
-        tags=chosen,
-        own_tags=other if any(other) else None,
-        features=table.layer(FEATS),
-        lemmas=table.layer(LEMMA),
-        heads=table.layer(HEAD),
-        relations=table.layer(DEPREL),
-        comments=tuple(comments),
-        rows=tuple(rows),
-        origin=origin,
-        **fields,
-    )
+    fields |= {
+        "text": text,
+        "starts": starts,
+        "ends": ends,
+        "sizes": table.sizes,
+        "forms": tuple(table.column(FORM)),
+        "tags": chosen,
+        "own_tags": other if any(other) else None,
+        "features": table.layer(FEATS),
+        "lemmas": table.layer(LEMMA),
+        "heads": table.layer(HEAD),
+        "relations": table.layer(DEPREL),
+        "comments": tuple(comments),
+        "rows": tuple(rows),
+        "origin": origin,
+    }
+    return unchecked(fields)
 
 
 def _from_misc(table: Table, runs_on: bool) -> dict[str, Any]:

@@ -1,10 +1,13 @@
 """The rows of one CoNLL-U sentence as a table of words and tokens."""
 
 import re
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Mapping, Sequence
+from operator import itemgetter
+from typing import NamedTuple, TypeVar
 
 from ensemble.text.sentence import Column
+
+T = TypeVar("T")
 
 WIDTH = 10
 FORM, LEMMA, UPOS, XPOS, FEATS, HEAD, DEPREL, DEPS, MISC = range(1, WIDTH)
@@ -12,7 +15,7 @@ FORM, LEMMA, UPOS, XPOS, FEATS, HEAD, DEPREL, DEPS, MISC = range(1, WIDTH)
 FURTHER_COLUMNS = {"lemma": LEMMA, "features": FEATS, "head": HEAD, "relation": DEPREL}
 
 _NUMBERS = [str(number) for number in range(1, 1025)]
-_MARKED_NUMBERS = [f"\n{number}" for number in _NUMBERS]
+_MARKED_NUMBERS = ["1", *(f"\n{number}" for number in _NUMBERS[1:])]
 _RANGE = re.compile(r"([0-9]{1,9})-([0-9]{1,9})")
 _EMPTY_NODE = re.compile(r"[0-9]+\.[0-9]+")
 _EMPTY = {"_": None, "": None}
@@ -39,6 +42,13 @@ _LABELS = _Labels()
 _HEADS = _Heads({"_": None} | {str(number): number for number in range(1025)})
 
 
+def _looked_up(meanings: Mapping[str, T], cells: Sequence[str]) -> tuple[T, ...]:
+    if len(cells) < 2:
+        return tuple(map(meanings.__getitem__, cells))
+    found: tuple[T, ...] = itemgetter(*cells)(meanings)  # Twice as fast.
+    return found
+
+
 class RowError(Exception):
     """The cause, and the index of the row."""
 
@@ -56,15 +66,16 @@ class Table(NamedTuple):
         return self.cells[index::WIDTH]
 
     def tags(self, index: int) -> tuple[str | None, ...]:
-        return tuple(map(_LABELS.__getitem__, self.cells[index::WIDTH]))
+        return _looked_up(_LABELS, self.cells[index::WIDTH])
 
     def values(self, index: int) -> Column:
         """A column as a layer holds it. A head that is no number is None, like an empty cell."""
         if index == HEAD:
-            return tuple(map(_HEADS.__getitem__, self.cells[HEAD::WIDTH]))
+            return _looked_up(_HEADS, self.cells[HEAD::WIDTH])
         if index == LEMMA:
             lemmas = self.cells[LEMMA::WIDTH]
-            return tuple(map(_EMPTY.get, lemmas, lemmas))
+            has_gaps = "_" in lemmas or not all(lemmas)
+            return tuple(map(_EMPTY.get, lemmas, lemmas) if has_gaps else lemmas)
         return self.tags(index)
 
     def layer(self, index: int) -> Column | None:
@@ -86,7 +97,7 @@ def _plain_table(rows: Sequence[str]) -> Table | None:
     """Most sentences have nothing but words, and are split in one go."""
     count = len(rows)
     # A line break marks each ID, so that a short row and a long one cannot make up for each other.
-    cells = "\t\n".join(["", *rows]).split("\t")[1:]
+    cells = "\t\n".join(rows).split("\t")
     if len(cells) != WIDTH * count or cells[::WIDTH] != _MARKED_NUMBERS[:count]:
         return None
     forms = cells[FORM::WIDTH]

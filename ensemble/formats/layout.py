@@ -41,6 +41,10 @@ def lay_out(
     for comment in comments:
         if (text := text_in(comment)) and (offsets := locate(surfaces, text)):
             return text, offsets
+    if not any(joined):
+        lengths = list(map(len, surfaces))
+        starts = tuple(accumulate([length + 1 for length in lengths[:-1]], initial=0))
+        return " ".join(surfaces), (starts, tuple(map(add, starts, lengths)))
     pieces = [word if tight else word + " " for word, tight in zip(surfaces, joined, strict=True)]
     starts = tuple(accumulate(map(len, pieces[:-1]), initial=0))
     ends = tuple(map(add, starts, map(len, surfaces)))

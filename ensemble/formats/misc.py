@@ -51,8 +51,8 @@ def values(cells: Sequence[str], name: str) -> tuple[str | None, ...] | None:
 
 
 def no_space_after(cells: Sequence[str]) -> list[bool]:
-    if cells.count("_") == len(cells):
-        return [False] * len(cells)
+    if ONLY_SPACING.issuperset(cells):
+        return list(map(NO_SPACE.__eq__, cells))
     return [NO_SPACE in cell and NO_SPACE in cell.split("|") for cell in cells]
 
 

@@ -34,8 +34,9 @@ def tagged_words(
 ) -> Words:
     """Map, correct and vote."""
     choice = combination.tags
-    mapped = choice.mapped(outputs)
-    ballots = choice.ballots(segmented, choice.corrected(mapped, explain))
+    # As batches, they work out their columns once for all the steps.
+    mapped = choice.mapped({name: Batch.of(output) for name, output in outputs.items()})
+    ballots = choice.ballots(Batch.of(segmented), choice.corrected(mapped, explain))
     return Words.on(choice.decide(ballots, explain, scores), ballots, mapped)
 
 

@@ -7,6 +7,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from itertools import chain, count, groupby, pairwise
+from operator import attrgetter, itemgetter
 from typing import Any, NamedTuple, overload
 
 import numpy as np
@@ -31,7 +32,11 @@ class Column(NamedTuple):
     def of(cls, items: Iterable[Any]) -> Column:
         """Number the items in the order in which they first occur."""
         numbers: dict[Any, int] = defaultdict(count().__next__)
-        ids = np.fromiter(map(numbers.__getitem__, items), np.intp)
+        listed = list(items)
+        found = itemgetter(*listed)(numbers) if len(listed) > 1 else [numbers[x] for x in listed]
+        # Small numbers become an array several times as fast by way of bytes.
+        small = len(numbers) <= 256
+        ids = np.array(np.frombuffer(bytes(found), np.uint8) if small else found, np.intp)
         return cls(list(numbers), ids)
 
     def decoded(self) -> list[Any]:
@@ -201,10 +206,12 @@ class Batch(Sequence[Sentence]):
         if self.is_columnar and name != "explanations":
             name = "own_tags" if name == "native_tags" else name
             return next((self.layers.get(key) for key in LAYERS if LAYERS[key] == name), None)
-        own = [(getattr(sentence, name), len(sentence.forms)) for sentence in self]
-        if not any(cells for cells, _ in own):
+        own = list(map(attrgetter(name), self))
+        if not any(own):
             return None
-        return Column.of(chain.from_iterable(cells or [None] * size for cells, size in own))
+        if not all(own):
+            own = [cells or [None] * len(each.forms) for cells, each in zip(own, self, strict=True)]
+        return Column.of(chain.from_iterable(own))
 
     @cached_property
     def confidences(self) -> NDArray[Any] | None:

@@ -276,9 +276,7 @@ class Sentence:
 
     def changed(self, **fields: Any) -> Sentence:
         """`dataclasses.replace` without its checks, and ten times as fast."""
-        twin = object.__new__(Sentence)
-        object.__setattr__(twin, "__dict__", self.__dict__ | fields)
-        return twin
+        return unchecked(self.__dict__ | fields)
 
     @property
     def is_raw(self) -> bool:
@@ -447,6 +445,13 @@ class Sentence:
 #: What `changed` builds on where sentences are made by the million. The class has the defaults.
 BLANK = object.__new__(Sentence)
 vars(BLANK)["text"] = ""
+
+
+def unchecked(fields: dict[str, Any]) -> Sentence:
+    """A sentence that owns this dict of fields, with defaults for the rest."""
+    sentence = object.__new__(Sentence)
+    object.__setattr__(sentence, "__dict__", fields)
+    return sentence
 
 
 def _field_of(layer: str) -> str:

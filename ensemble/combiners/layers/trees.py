@@ -1,7 +1,7 @@
 """Votes on heads, which must make one tree for each sentence, and then on their relations."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -28,7 +28,9 @@ _CLIMBS = 3
 OF_ROOTS, OF_OTHERS = "root", "other"
 
 
-def _heads_of(output: Batch, column: Column | None) -> tuple[Ints, Flags] | None:
+def _heads_of(
+    output: Batch, column: Column | None, pieces: Mapping[int, int]
+) -> tuple[Ints, Flags] | None:
     """A member's heads as `absolute_heads` has them, and which of its sentences are broken."""
     if column is None:
         return None
@@ -40,22 +42,19 @@ def _heads_of(output: Batch, column: Column | None) -> tuple[Ints, Flags] | None
     heads = np.where(numbers == 0, ROOT, np.where(beyond | (numbers < 0), OUTSIDE, heads))
     faults = beyond | in_cycles(heads, int(lengths.max(initial=1)))
     # Each of the member's own sentences that lies here, whole or in part, may have a root.
-    allowed = [
-        1 if ends is None else len(ends) + (last != ends[-1:]) for ends, last in _ends_of(output)
-    ]
+    allowed = np.ones(len(output), np.int64)
+    allowed[list(pieces)] = list(pieces.values())
     roots = np.bincount(sentence_of, heads == ROOT, len(output))
     return heads, (np.bincount(sentence_of, faults, len(output)) > 0) | (roots > allowed)
 
 
-def _ends_of(output: Batch) -> list[tuple[tuple[int, ...] | None, tuple[int, ...]]]:
-    """For each sentence, where the member ended its own, and where its last token ends."""
-    if output.is_columnar:
-        return [(None, ())] * len(output)
-    return [(each.sentence_ends, each.ends[-1:]) for each in output]
-
-
-def _is_cut(output: Batch) -> Flags:
-    return np.array([ends is not None and bool(last) for ends, last in _ends_of(output)], np.bool_)
+def _pieces(output: Batch) -> dict[int, int]:
+    """For each sentence that was cut or joined, how many of the member's own it has words of."""
+    return {
+        at: len(ends) + (each.ends[-1:] != ends[-1:])
+        for at, each in enumerate(() if output.is_columnar else output)
+        if (ends := each.sentence_ends) is not None and each.forms
+    }
 
 
 class HeadPoll(Poll):
@@ -69,14 +68,15 @@ class HeadPoll(Poll):
         self.lost = np.zeros_like(sound)
         self._parsed = np.zeros(len(sound), np.bool_)
         for member, (name, output) in enumerate(words.outputs.items()):
-            if found := _heads_of(output, words.given(name, "head")):
+            pieces = _pieces(output)
+            if found := _heads_of(output, words.given(name, "head"), pieces):
                 self.votes[:, member] = votes = self._projected(member, found[0])
                 self.broken[name], self.lost[:, member] = np.flatnonzero(found[1]), found[1]
                 voted = np.bincount(words.sentence_of, votes != NONE, len(sound)) > 0
                 sound[:, member] = voted & ~found[1]
                 self._parsed |= voted
             if name in habits.givers:  # All its heads may lie beyond where the sentence is cut.
-                self._parsed |= _is_cut(output)
+                self._parsed[list(pieces)] = True
         # Broken trees are better than none.
         self.lost &= sound.any(axis=1, keepdims=True)
         self.votes[self.lost[words.sentence_of]] = NONE
