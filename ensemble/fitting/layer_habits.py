@@ -3,6 +3,7 @@
 import logging
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from ensemble.combiners.layers.words import Words, paired
 from ensemble.combiners.strategies.dawid_skene import agreement_weights
 from ensemble.combiners.tags import Outputs
 from ensemble.fitting.plan import Plan
+from ensemble.learning.arrays import Floats
 from ensemble.text import LAYERS, Sentence
 from ensemble.text.batch import Batch, Column
 
@@ -61,7 +63,7 @@ def _weights(poll: Poll) -> dict[str, float]:
     places = [at for at, name in enumerate(names) if name in poll.habits.givers]
     votes = np.where(poll.words.same, poll.agreeing_votes(), NONE)[:, places]
     disputed = votes[((votes != votes.max(axis=1, keepdims=True)) & (votes != NONE)).any(axis=1)]
-    weights = np.ones(len(places))
+    weights: Floats = np.ones(len(places))
     if len(places) > 2 and len(disputed) >= 20:
         # A value goes by the first member that has it.
         choices = (disputed[:, :, None] == disputed[:, None, :]).argmax(axis=2)
@@ -69,8 +71,8 @@ def _weights(poll: Poll) -> dict[str, float]:
     return {names[at]: round(float(weight), 4) for at, weight in zip(places, weights, strict=True)}
 
 
-def _counts(column: Column) -> Counter:  # type: ignore[type-arg]
-    counts: Counter[object] = Counter()
+def _counts(column: Column) -> Counter[Any]:
+    counts: Counter[Any] = Counter()
     for value, count in zip(column.values, np.bincount(column.ids).tolist(), strict=False):
         counts[value] += count
     return +counts

@@ -176,7 +176,7 @@ class HeadPoll(Poll):
         usual = super().decide(most_voted, self.support(most_voted, weights))[0]
         usual = self.rows_of(np.arange(len(words)), usual)
         measures.append(_crosses(usual, rows, heads))
-        first_of_its_tag = number_keys(candidates.offered[:, len(shares) + 4 : -1].any(axis=1))
+        first_of_its_tag = number_keys(candidates.offered[:, len(shares) + 4 : -1].sum(axis=1) > 0)
         tag, above, side, reach = arcs.tag, arcs.head_tag, arcs.side, arcs.reach
         before, after = words.near(words.tag_keys, -1), words.near(words.tag_keys, 1)
         keys = [
@@ -200,8 +200,8 @@ class HeadPoll(Poll):
             feature("ending", words.ending_keys[rows], above, side),
             feature("head's ending", arcs.of_head(words.ending_keys), tag, side),
         ]
-        for number, own in enumerate([*_heading_tags(memory)[:2], "PUNCT"]):
-            seen = np.cumsum(words.have_tag(own))
+        for number, marked in enumerate([*_heading_tags(memory)[:2], "PUNCT"]):
+            seen = np.cumsum(words.have_tag(marked))
             between = seen[np.maximum(rows, heads) - 1] - seen[np.minimum(rows, heads)]
             count = number_keys(np.where(heads == NONE, 0, np.minimum(between, 2)))
             keys.append(feature(f"between {number}", count, above))

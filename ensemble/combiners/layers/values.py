@@ -72,12 +72,12 @@ class ValuePoll(Poll):
         return f"w {tag} {word}", f"3 {tag} {word[-3:]}", f"1 {tag} {word[-1:]}", f"t {tag}"
 
     @staticmethod
-    def label(form: str, value: str) -> str:
+    def label(form: str, value: str, /) -> str:
         """What the lexicon counts of a value."""
         return value
 
     @staticmethod
-    def value(form: str, label: str) -> str | None:
+    def value(form: str, label: str, /) -> str | None:
         return label
 
     @classmethod
