@@ -26,13 +26,24 @@ _MAX_BYTES = 2 * 1024**3
 _DAMAGED = (OSError, ValueError, EOFError, zipfile.BadZipFile, zlib.error)
 
 
+def _path(key: list[Any]) -> Path:
+    name = hashlib.sha256(json.dumps([_REVISION, key]).encode()).hexdigest()[:32]
+    return cache_folder() / "knowledge" / f"{name}.npz"
+
+
+def kept(key: list[Any]) -> Arrays | None:
+    """The arrays kept under a key, if there are any and they are whole."""
+    with suppress(*_DAMAGED), _path(key).open("rb") as stream, np.load(stream) as archive:
+        return dict(archive)
+    return None
+
+
 def stored(key: list[Any], make: Callable[[], Arrays]) -> Arrays:
     """The arrays kept under a key, or else new ones. A cache that fails only costs time."""
-    name = hashlib.sha256(json.dumps([_REVISION, key]).encode()).hexdigest()[:32]
-    path = cache_folder() / "knowledge" / f"{name}.npz"
+    path = _path(key)
     with _turn(path.with_suffix(".lock")):
-        with suppress(*_DAMAGED), path.open("rb") as kept, np.load(kept) as archive:
-            return dict(archive)
+        if (arrays := kept(key)) is not None:
+            return arrays
         arrays = make()
         try:
             with replacing(path) as stream:

@@ -48,6 +48,10 @@ class Entries:
         self.add_rows(np.zeros((0, WIDTH), np.int32))
         self._affixes.write(0, np.zeros((0, LEAD + 1), np.int32))
 
+    @property
+    def stem_rows(self) -> NDArray[np.int32]:
+        return self._stems.array[: self._stem_count]
+
     def stem_field(self, analyses: Analyses, column: int | slice) -> Index:
         return self._stems.array.take(analyses.stems, axis=0)[:, column].astype(np.intp)
 

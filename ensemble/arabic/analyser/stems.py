@@ -1,16 +1,17 @@
 """Buckwalter's table of stems as arrays. It is parsed once, and then kept in the user's cache."""
 
 import hashlib
-from functools import partial
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ensemble.arabic.analyser.analysis import Stem, make_stem
-from ensemble.arabic.analyser.entries import CATEGORY, Entries
+from ensemble.arabic.analyser.entries import CATEGORY, WIDTH, Entries
 from ensemble.arabic.analyser.table_files import entries, read_lines, split_notes, unvowelled
-from ensemble.knowledge.store import Arrays, stored
+from ensemble.knowledge.store import kept, stored
 from ensemble.knowledge.vocabulary import pack, unpack
+from ensemble.learning.arrays import Flags
 from ensemble.learning.keys import Index, Keys, KeySet, runs, string_keys
 from ensemble.text.batch import Column
 from ensemble.text.spelling import from_buckwalter
@@ -18,23 +19,47 @@ from ensemble.text.spelling import from_buckwalter
 _POS_OF_CATEGORY = {"F": "FUNC_WORD", "I": "VERB_IMPERFECT", "P": "VERB_PERFECT"}
 _POS_OF_CATEGORY |= {"C": "VERB_IMPERATIVE", "N": "NOUN"}
 _MOST_ENTRIES_OF_LEMMA = 100
+#: A run that needs more entries than this parses them all, and keeps them.
+_WORTH_KEEPING = 10_000
 #: Raise it when `make_stem` or the arrays change.
 _REVISION = 2
 
 
 class Stems:
-    """The entries, numbered so that those of one spelling lie together in the table's order."""
+    """The entries, numbered so that those of one spelling lie together in the table's order.
+
+    Without a cache, an entry is parsed when a word needs it, until so many have been needed that
+    all are parsed and kept.
+    """
 
     def __init__(self, path: Path) -> None:
-        digest = hashlib.sha256(path.read_bytes()).hexdigest()
-        arrays = stored(["stems", _REVISION, digest], partial(_compile, path))
-        keys, rows = arrays["keys"], arrays["rows"]
-        self._firsts = np.flatnonzero(np.diff(keys, prepend=np.uint64(0), append=np.uint64(0)))
-        self._spellings = KeySet(keys[self._firsts[:-1]])
+        self._key = ["stems", _REVISION, hashlib.sha256(path.read_bytes()).hexdigest()]
         self.entries = Entries()
-        self.entries.names.number(unpack(arrays["names"].tobytes()))
+        self._unparsed: Flags | None = None
+        if arrays := kept(self._key):
+            self._keys, rows = arrays["keys"], arrays["rows"]
+            self.entries.names.number(unpack(arrays["names"].tobytes()))
+        else:
+            rows = self._index(path)
         self.entries.add_rows(rows)
+        edge = np.uint64(0)
+        self._firsts = np.flatnonzero(np.diff(self._keys, prepend=edge, append=edge))
+        self._spellings = KeySet(self._keys[self._firsts[:-1]])
         self.categories = Column(self.entries.names.words, rows[:, CATEGORY]).compact()
+
+    def _index(self, path: Path) -> NDArray[np.int32]:
+        """Rows that have only their category."""
+        self._lines = lines = read_lines(path)
+        places = [place for place in entries(lines, path) if lines[place][0] != "\t"]
+        fields = [lines[place].split("\t", 3) for place in places]
+        letters = from_buckwalter("\n".join([own[0] for own in fields]))
+        keys = string_keys(letters.split("\n") if places else [])
+        order = np.argsort(keys, kind="stable")
+        self._keys, self._places = keys[order], np.array(places, np.intp)[order]
+        self._unparsed = np.ones(len(keys), np.bool_)
+        rows = np.zeros((len(keys), WIDTH), np.int32)
+        rows[:, CATEGORY] = self.entries.names.number(own[2] for own in fields)[order]
+        return rows
 
     def find(self, keys: Keys) -> tuple[Index, Index]:
         """Every entry that is spelt as one of the keys: that key's place, and its number."""
@@ -42,19 +67,23 @@ class Stems:
         found = np.flatnonzero(spellings >= 0)
         firsts = self._firsts[spellings[found]]
         sizes = self._firsts[spellings[found] + 1] - firsts
-        return found.repeat(sizes), runs(firsts, sizes)
+        numbers = runs(firsts, sizes)
+        if self._unparsed is not None:
+            self._parse_new(numbers, self._unparsed)
+        return found.repeat(sizes), numbers
 
-
-def _compile(path: Path) -> Arrays:
-    lines = read_lines(path)
-    places = [place for place in entries(lines, path) if lines[place][0] != "\t"]
-    letters = from_buckwalter("\n".join([lines[place].partition("\t")[0] for place in places]))
-    keys = string_keys(letters.split("\n") if places else [])
-    order = np.argsort(keys, kind="stable")
-    table = Entries()
-    rows = table.rows_of([_parse(lines, places[at]) for at in order.tolist()])
-    names = np.frombuffer(pack(table.names.words), np.uint8)
-    return {"keys": keys[order], "names": names, "rows": rows}
+    def _parse_new(self, numbers: Index, unparsed: Flags) -> None:
+        new = np.unique(numbers[unparsed[numbers]])
+        is_long = len(new) + np.count_nonzero(~unparsed) > _WORTH_KEEPING
+        if is_long:
+            new = np.flatnonzero(unparsed)
+        stems = [_parse(self._lines, place) for place in self._places[new].tolist()]
+        rows = self.entries.stem_rows
+        rows[new], unparsed[new] = self.entries.rows_of(stems), False
+        if is_long:
+            self._unparsed, self._lines = None, []
+            names = np.frombuffer(pack(self.entries.names.words), np.uint8)
+            stored(self._key, lambda: {"keys": self._keys, "names": names, "rows": rows})
 
 
 def _parse(lines: list[str], place: int) -> Stem:
