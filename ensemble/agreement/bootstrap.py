@@ -78,7 +78,8 @@ def bootstrap(
     student
         Any trainable tagger. By default the preset `fast`.
     dev
-        More gold, on which teachers and students are scored. Nobody learns from it.
+        More gold, on which teachers and students are scored. No member learns from it. A student
+        that is an ensemble with `folds=0` fits its combiner there.
     unlabelled
         Files of raw text, for word clusters, vectors and counts.
     min_agree, min_precision
@@ -247,7 +248,7 @@ class _School:
             self._prepared.prepare(TrainingContext(model, self.unlabelled, self.jobs))
         student, sentences = _fresh(self._prepared), [*self.gold, *lessons[:count]]
         if isinstance(student, Ensemble):
-            student.fit(sentences, jobs=self.jobs)
+            student.fit(sentences, dev=() if student.folds else self.dev, jobs=self.jobs)
         else:
             student.fit(usable_by(student.kind, student, sentences))
         self.examine("student", number, student, lessons[:count])
