@@ -13,9 +13,11 @@ __all__ = ["Analyser", "MadaTagger", "Paradigms"]
 
 KINDS = {
     "analyser": "ensemble.arabic.analyser.source:Analyser",
+    "arabic-ensemble": "ensemble.arabic.embedded:ArabicEnsemble",
     "mada": "ensemble.arabic.mada.tagger:MadaTagger",
     "paradigms": "ensemble.arabic.paradigms:Paradigms",
     "rule-segmenter": "ensemble.arabic.rule_segmenter:RuleSegmenter",
+    "stem-counts": "ensemble.arabic.stem_counts:StemCounts",
 }
 
 __getattr__, __dir__ = lazy_exports(

@@ -1,0 +1,1 @@
+"""The recipe of the embedded model, which `make model` runs. See docs/model-card.md."""
