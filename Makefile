@@ -3,6 +3,7 @@ BIN := .venv/bin
 # What `make model` learns from. See docs/model-card.md.
 PUD ?= ../shared/data/pud/pud.conllu
 WIKIPEDIA ?= ../shared/data/unlabelled/wikipedia.txt.xz
+TATOEBA ?= ../shared/data/unlabelled/tatoeba.tsv.xz
 
 .PHONY: demo test lint docs model
 
@@ -39,5 +40,5 @@ docs: .venv/dev
 test: lint docs
 	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --dist loadfile
 
-model: .venv/core
-	$(BIN)/python -m ensemble.arabic.embedded_training $(PUD) $(WIKIPEDIA)
+model: .venv/dev
+	$(BIN)/python -m ensemble.arabic.embedded_training $(PUD) $(WIKIPEDIA) $(TATOEBA)

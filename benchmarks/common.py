@@ -1,9 +1,12 @@
 """What the benchmarks share: the corpora, the official scorer, timing and tables."""
 
+import hashlib
 import io
 import os
+import sys
 import time
 from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -11,6 +14,32 @@ DATA = Path(os.environ.get("ENSEMBLE_DATA", Path(__file__).resolve().parents[2] 
 #: Trained models and outputs, kept between runs.
 WORK = Path(__file__).resolve().parents[1] / "build" / "benchmarks"
 WORK.mkdir(parents=True, exist_ok=True)
+
+
+@cache
+def code_digest():
+    """Of all the code and configurations that could change a model."""
+    root = Path(__file__).resolve().parents[1]
+    folders = ("ensemble", "adapters", "rules", "benchmarks")
+    files = sorted(file for folder in folders for file in (root / folder).rglob("*"))
+    sources = (file for file in files if file.suffix in (".py", ".toml", ".tsv"))
+    return hashlib.sha256(b"".join(file.read_bytes() for file in sources)).hexdigest()
+
+
+def mark_current(path):
+    Path(f"{path}.digest").write_text(code_digest())
+
+
+def is_current(path):
+    """Whether today's code made the file. No figure may come from one that it did not."""
+    stamp = Path(f"{path}.digest")
+    return path.exists() and stamp.exists() and stamp.read_text() == code_digest()
+
+
+def current(path, step):
+    if not is_current(path):
+        sys.exit(f"{path} is missing, or is from other code: run `{step}` first")
+    return path
 
 
 def with_dummy_tree(conllu):

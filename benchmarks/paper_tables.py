@@ -7,7 +7,7 @@ model has probably seen dev, so everything is also measured on test alone.
 Usage: python benchmarks/paper_tables.py
 """
 
-from common import DATA, WORK, cpu_timer, print_table
+from common import DATA, WORK, cpu_timer, is_current, mark_current, print_table
 
 from ensemble import compare, evaluate, read, write
 from ensemble.tagsets import learn_map
@@ -25,8 +25,9 @@ def output_of(name, gold):
         paths = [DATA / f"outputs/stanford-padt/{part}.txt" for part in ("dev", "test")]
         return list(FileTagger(paths, tagset="stanford").tag_all(segments))
     kept = WORK / f"paper-tables-{name}.conllu"
-    if not kept.exists():
+    if not is_current(kept):
         write(NltkTagger(name).fit(read(DATA / "padt/train.conllu")).tag_all(segments), kept)
+        mark_current(kept)
     return list(read(kept))
 
 

@@ -16,7 +16,7 @@ import sys
 from itertools import chain
 
 import numpy as np
-from common import DATA, WORK, print_table
+from common import DATA, WORK, current, is_current, mark_current, print_table
 from tweets import FOLDS, UNLABELLED, folds
 
 import ensemble
@@ -75,9 +75,10 @@ def stems(gold, output):
 
 
 def made(name, *arguments):
-    """The model that a command writes. The command runs only if that is not there yet."""
-    if not (path := WORK / name).exists():
+    """The model that a command writes. The command runs only if today's code has not run it."""
+    if not is_current(path := WORK / name):
         subprocess.run([sys.executable, "-m", "ensemble", *arguments, "-o", path], check=True)
+        mark_current(path)
     return ensemble.load(path)
 
 
@@ -123,8 +124,7 @@ def report(rungs, tweets):
 
 
 if __name__ == "__main__":
-    if not TEACHERS.exists():
-        sys.exit(f"{TEACHERS} is missing: run benchmarks/arabic.py first")
+    current(TEACHERS, "benchmarks/arabic.py train")
     mode = sys.argv[1:]
     rungs = chain(step_rungs(ensemble.load(TEACHERS)), () if mode == ["steps"] else student_rungs())
     report(rungs, folds(FOLDS[:1] if mode else FOLDS[1:]))
