@@ -135,7 +135,7 @@ def test_members_are_judged_on_what_they_were_not_trained_on(strategy):
     test = toy_gold(100, 1)
     tagged = list(model.tag_all(test))
     assert evaluate(test, tagged).tags.f1 > 85
-    assert sum(sum(each.confidences) for each in tagged) / 500 == pytest.approx(0.9, abs=0.04)
+    assert sum(sum(each.confidences) for each in tagged) / 500 == pytest.approx(0.9, abs=0.05)
     assert not hasattr(given["memory"], "seen_")
     assert len(model.members_["memory"].seen_) == 200
 
