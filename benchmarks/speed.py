@@ -8,7 +8,6 @@ python benchmarks/speed.py memory  the peak memory of `ensemble tag` on 1M and o
 as `arabic=my.ensemble`; with `fast=MODEL`, nothing of ours is trained.
 """
 
-import hashlib
 import lzma
 import os
 import pickle
@@ -19,7 +18,7 @@ from collections import Counter
 from itertools import chain
 from pathlib import Path
 
-from common import DATA, WORK, cpu_timer, print_table
+from common import DATA, WORK, cpu_timer, is_current, mark_current, print_table
 
 NEWS = DATA / "unlabelled/news.txt.xz"
 TRAIN = DATA / "padt/train.conllu"
@@ -51,18 +50,10 @@ def run(*arguments, **variables):
     return usage.ru_utime + usage.ru_stime, usage.ru_maxrss // 1024
 
 
-def code_digest():
-    import ensemble
-
-    files = sorted(Path(ensemble.__file__).parent.rglob("*"))
-    sources = (file for file in [*files, FAST_CORE] if file.suffix in (".py", ".toml"))
-    return hashlib.sha256(b"".join(file.read_bytes() for file in sources)).hexdigest()
-
-
 def train_fast(name):
     path, options = MODELS[name]
     spent = run("train", TRAIN, *options, "-o", path)
-    path.with_suffix(".digest").write_text(code_digest())
+    mark_current(path)
     return spent
 
 
@@ -71,8 +62,7 @@ def model(name):
     if name in GIVEN:
         return GIVEN[name]
     path = MODELS[name][0]
-    stamp = path.with_suffix(".digest")
-    if not (path.exists() and stamp.exists() and stamp.read_text() == code_digest()):
+    if not is_current(path):
         train_fast(name)
     return path
 

@@ -31,8 +31,7 @@ def test_the_example_runs(name, tmp_path, monkeypatch):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
     text = inspect.cleandoc(value.__doc__ or "")
-    if ">>>" not in text:
-        pytest.skip("no example yet")
+    assert ">>>" in text
     assert "Parameters\n---" in text or "Attributes\n---" in text or not parameters_of(value)
     names = dict(vars(inspect.getmodule(value)))
     example = doctest.DocTestParser().get_doctest(text, names, name, None, 0)

@@ -17,14 +17,15 @@ def imported(path):
             yield from (f"{node.module}.{alias.name}" for alias in node.names)
 
 
-def test_only_the_workers_use_pickle():
+def test_pickle_only_carries_a_run_s_own_data():
+    """To its workers, and to a nameless temporary file. No model or input is ever unpickled."""
     users = {
         path.parent.name
         for package in PACKAGES
         for path in package.rglob("*.py")
         if any(name.partition(".")[0] == "pickle" for name in imported(path))
     }
-    assert users == {"scale"}
+    assert users == {"scale", "answers"}
 
 
 def test_every_import_of_our_own_code_resolves():

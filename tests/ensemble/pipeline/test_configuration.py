@@ -8,6 +8,7 @@ from ensemble import Ensemble, EnsembleError, Tagger, load_config, preset
 from ensemble.core import registry
 from ensemble.errors import ConfigError, UnavailableError
 from ensemble.pipeline.configuration import preset_summaries
+from ensemble.taggers.papers import MostFrequentTagger
 
 FULL = """
 strategy = "backoff:tnt"
@@ -147,7 +148,8 @@ def test_a_broken_plug_in_is_named_and_hides_no_other(configured, monkeypatch):
         configured('kind = "?"')
 
 
-def test_the_manuals_examples_load(configured, examples):
+def test_the_manuals_examples_load(configured, examples, tmp_path):
+    MostFrequentTagger().fit([[("a", "X")]]).save(tmp_path / "news.ensemble")
     page = (examples.parent / "docs" / "configuration.md").read_text(encoding="utf-8")
     blocks = re.findall(r"```toml\n(.*?)```", page, re.DOTALL)
     assert blocks
