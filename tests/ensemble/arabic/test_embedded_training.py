@@ -1,6 +1,9 @@
+from itertools import islice
+
 import pytest
 
 from ensemble import read
+from ensemble.arabic import Analyser
 from ensemble.arabic.embedded_training import inflection, recipe
 from ensemble.arabic.embedded_training.generation import generated
 from ensemble.arabic.embedded_training.inflection import ME, SHE, THEY, WE, YOU, Verb
@@ -9,6 +12,7 @@ from ensemble.arabic.embedded_training.raw_text import richest_first
 from ensemble.arabic.embedded_training.treebank import following_ud
 from ensemble.arabic.stem_counts import StemCounts
 from ensemble.members.base import TrainingContext
+from ensemble.taggers.papers import MostFrequentTagger
 from ensemble.text.clitics import join_clitics
 
 UPOS = "ADJ ADP ADV AUX CCONJ DET INTJ NOUN NUM PART PRON PROPN PUNCT SCONJ SYM VERB X"
@@ -97,3 +101,19 @@ def test_stems_are_counted_as_they_stand_before_a_pronoun(tmp_path):
     stems = StemCounts()
     stems.prepare(TrainingContext(unlabelled=[tmp_path / "text"]))
     assert stems.magnitudes(["بطاقة", "بطاقت", "سأل", "طاقت", "انتب"]) == [2, 2, 2, 0, 0]
+
+
+def test_the_recipe_runs_from_end_to_end(shared_data, examples, tmp_path, monkeypatch):
+    if Analyser().missing():
+        pytest.skip("the teacher needs the analyser")
+    few = recipe.written("sentences")[:30]
+    monkeypatch.setattr(recipe, "written", lambda _: few)
+    monkeypatch.setattr(recipe, "_GENERATED", 30)
+    monkeypatch.setattr(recipe, "_PRECISION", 0.5)
+    monkeypatch.setattr(recipe, "fine_tuned", lambda gold: MostFrequentTagger().fit(gold))
+    (tmp_path / "tatoeba").write_text("نام الطفل في سريره.\t1\n", "utf-8")
+    pud = islice(read(shared_data / "pud/pud.conllu"), 60)
+    model = recipe.train_embedded(pud, examples / "text.txt", tmp_path / "tatoeba")
+    found = model.tag("مرحبا بك في بيتنا.")
+    assert found.forms == ("مرحبا", "ب", "ك", "في", "بيت", "نا", ".")
+    assert (len(found.votes), len(found.chunks)) == (3, 7)
