@@ -58,9 +58,9 @@ def everyday(lines: Iterable[Sentence]) -> list[Sentence]:
 
 
 def _without_last(sentence: Sentence) -> Sentence:
-    columns = (sentence.starts, sentence.ends, sentence.sizes, sentence.forms, sentence.tags)
-    starts, ends, sizes, forms, tags = (column[:-1] for column in columns)
-    return Sentence(sentence.text[: ends[-1]], starts, ends, sizes, forms, tags)
+    starts, ends, sizes = sentence.starts[:-1], sentence.ends[:-1], sentence.sizes[:-1]
+    text = sentence.text[: ends[-1]]
+    return Sentence(text, starts, ends, sizes, sentence.forms[:-1], sentence.tags[:-1])
 
 
 def finely_split(sentence: Sentence) -> Sentence:
