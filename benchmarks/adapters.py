@@ -4,7 +4,6 @@ python benchmarks/adapters.py        Stanza, UDPipe, NLTK and mbt through train,
 python benchmarks/adapters.py peers  Stanza and UDPipe trained on padt/train, and their scores
 """
 
-import hashlib
 import json
 import os
 import subprocess
@@ -13,10 +12,9 @@ import tempfile
 from itertools import islice
 from pathlib import Path
 
-from common import DATA, WORK, cpu_timer, official_scores, print_table
+from common import DATA, WORK, cpu_timer, is_current, mark_current, official_scores, print_table
 
 import ensemble
-import ensemble_adapters
 from ensemble.formats import render
 from ensemble_adapters import StanzaTagger, UDPipeTagger
 
@@ -53,15 +51,11 @@ sentence_end = "<utt>"
 
 
 def peer(name):
-    """The path of a model trained on padt/train alone, with today's options, data and code."""
-    digest = hashlib.sha256(PEERS[name].with_options().fingerprint().encode())
-    code = sorted(Path(ensemble_adapters.__file__).parent.glob("*.py"))
-    for file in (DATA / "padt/train.conllu", *code):
-        digest.update(file.read_bytes())
-    path = WORK / f"{name}-{digest.hexdigest()[:12]}.ensemble"
-    if not path.exists():
+    """The path of a model trained on padt/train alone, by today's code."""
+    if not is_current(path := WORK / f"{name}.ensemble"):
         with cpu_timer() as timer:
             PEERS[name].fit(ensemble.read(DATA / "padt/train.conllu")).save(path)
+        mark_current(path)
         print(f"{name}: trained in {timer.seconds:.0f} CPU seconds", file=sys.stderr)
     return path
 

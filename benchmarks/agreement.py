@@ -6,7 +6,7 @@ python benchmarks/agreement.py outputs              the seven Arabic systems of 
 
 import sys
 
-from common import DATA, WORK, print_table
+from common import DATA, WORK, current, print_table
 
 import ensemble
 from ensemble.agreement.report import score
@@ -36,7 +36,8 @@ def by_votes(members):
     }
 
 
-def model(part="test", path=WORK / "arabic.ensemble"):
+def model(part="test", path=None):
+    path = path or current(WORK / "arabic.ensemble", "benchmarks/arabic.py train")
     gold = list(ensemble.read(DATA / f"padt/{part}.conllu"))
     teachers = ModelTeachers(ensemble.load(path))
     selections = by_votes(teachers.members) if len(teachers.members) > 1 else {}

@@ -13,7 +13,7 @@ import tempfile
 import time
 from dataclasses import replace
 
-from common import DATA, WORK, official_scores, print_table
+from common import DATA, WORK, current, mark_current, official_scores, print_table
 
 import ensemble
 from ensemble.evaluation import paired_test
@@ -34,8 +34,13 @@ def train():
     with tempfile.TemporaryDirectory() as cache:
         start = time.perf_counter()
         subprocess.run(command, check=True, env=os.environ | {"XDG_CACHE_HOME": cache})
+    mark_current(MODEL)
     minutes = (time.perf_counter() - start) / 60
     print_table(["Minutes", "Model MB"], [[minutes, MODEL.stat().st_size / 1e6]])
+
+
+def trained():
+    return current(MODEL, "benchmarks/arabic.py train")
 
 
 def conllu(sentences):
@@ -59,7 +64,7 @@ def report(title, gold, output):
 
 
 def score(part="test", model=None):
-    gold, model = padt(part), model or ensemble.load(MODEL)
+    gold, model = padt(part), model or ensemble.load(trained())
     print(f"Strategy: {model.strategy_}\n")
     report("Gold segments", gold, list(model.tag_all(each.untagged() for each in gold)))
     report("Raw sentences", gold, list(model.tag_all(each.raw() for each in gold)))
@@ -75,7 +80,7 @@ def further():
 
     paths = [DATA / f"outputs/stanford-padt/{part}.txt" for part in ("train", "dev", "test")]
     stanford = {"file": FileTagger(paths, tagset="stanford")}
-    arabic, gold = ensemble.load(MODEL), padt("test")
+    arabic, gold = ensemble.load(trained()), padt("test")
     members = {name: ensemble.Frozen(member) for name, member in arabic.members_.items()}
     members["stanford"] = ensemble.Frozen(ensemble.Ensemble(stanford, "best").fit(padt("train")))
     members["stanza"] = ensemble.Frozen(ensemble.load(peer("stanza")))

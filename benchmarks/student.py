@@ -6,8 +6,8 @@ python benchmarks/student.py  the learning curve on dev, and the share of the ga
 import subprocess
 import sys
 
-from arabic import MODEL, NEWS, padt
-from common import DATA, WORK, print_table
+from arabic import NEWS, padt, trained
+from common import DATA, WORK, current, mark_current, print_table
 from speed import MODELS, model
 
 import ensemble
@@ -18,14 +18,18 @@ STUDENT = WORK / "student.ensemble"
 
 def teach():
     command = [sys.executable, "-m", "ensemble", "bootstrap", DATA / "padt/train.conllu"]
-    command += ["-m", MODEL, "--input", NEWS, "--unlabelled", NEWS, "--steps", "2"]
+    command += ["-m", trained(), "--input", NEWS, "--unlabelled", NEWS, "--steps", "2"]
     command += ["--min-precision", "0.95", "--words", "3000000"]
     subprocess.run([*command, "--dev", DATA / "padt/dev.conllu", "-o", STUDENT], check=True)
+    mark_current(STUDENT)
 
 
 def gaps():
     gold = padt("test")
-    paths = {name: model(name) for name in MODELS} | {"student": STUDENT, "`arabic`": MODEL}
+    paths = {name: model(name) for name in MODELS} | {
+        "student": current(STUDENT, "benchmarks/student.py"),
+        "`arabic`": trained(),
+    }
     for title, hide in (("Gold segments", "untagged"), ("Raw sentences", "raw")):
         given = [getattr(sentence, hide)() for sentence in gold]
         results = {

@@ -152,6 +152,8 @@ class MemberError(EnsembleError, RuntimeError):
 
     #: Whether the message already names the member and the sentence.
     names_sentence = False
+    #: Whether the member was stopped for taking too long.
+    timed_out = False
 
 
 class UnavailableError(EnsembleError, RuntimeError):

@@ -112,7 +112,7 @@ class CommandTagger(Adapter):
         self.files = path_list(files, "files")
         self.takes_text, self.takes_segments = input == "text", input != "text"
         self.trainable = train is not None
-        self._layout = Layout(separator, sentence_end)
+        self._layout = LineFormat(separator, sentence_end)
         self.check_options()
         self._spell = speller(spelling, encoding, sentence_end and re.escape(sentence_end))
 
@@ -251,7 +251,7 @@ class _ModelFolder(tempfile.TemporaryDirectory[str]):
 
 
 @dataclass(frozen=True)
-class Layout:
+class LineFormat:
     separator: str
     #: A word, such as `<utt>`, that follows each sentence in both directions.
     sentence_end: str | None

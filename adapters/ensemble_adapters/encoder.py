@@ -12,9 +12,9 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self
 import numpy as np
 from numpy.typing import NDArray
 
+from ensemble.core.folders import cache_folder
 from ensemble.errors import ConfigError, UnavailableError
 from ensemble.members.base import TrainingContext
-from ensemble.members.cache import default_folder
 from ensemble.members.runner import NO_CACHE
 from ensemble.taggers.neural.examples import TrainingSet, with_scores
 from ensemble.taggers.neural.words import places_in_tokens
@@ -139,7 +139,7 @@ class EncoderTagger(PretrainedAdapter):
             *(window.ids for window in windows),
             *data[1:],
         )
-        folder = None if os.environ.get(NO_CACHE) else default_folder() / "encoders"
+        folder = None if os.environ.get(NO_CACHE) else cache_folder() / "encoders"
         checkpoint = Checkpoint(folder, key)
         if weights := checkpoint.finished():
             logger.info("the fine-tuned encoder came from the cache")

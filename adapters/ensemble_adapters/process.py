@@ -127,7 +127,9 @@ class Process:
             except _FailureError as failure:
                 code = child.process.poll()
                 self.close()
-                raise MemberError(self._describe(str(failure), code, child.stderr)) from None
+                error = MemberError(self._describe(str(failure), code, child.stderr))
+                error.timed_out = isinstance(failure, _TimeoutError)
+                raise error from None
             except BaseException:
                 self.close()
                 raise
@@ -156,6 +158,10 @@ class Process:
 
 class _FailureError(Exception):
     """What the child did wrong, as a predicate."""
+
+
+class _TimeoutError(_FailureError):
+    pass
 
 
 class _Child:
@@ -225,7 +231,7 @@ class _Child:
 
     def _check_time(self) -> None:
         if time.monotonic() > self._deadline:
-            raise _FailureError(
+            raise _TimeoutError(
                 f"did not answer within its timeout of {self._timeout:g} s, and was stopped"
             )
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ensemble.agreement.teachers import FileTeachers, ModelTeachers, counted_votes
-from ensemble.fitting.answers.lattice import Judged
+from ensemble.fitting.answers.lattice import CombinedBatch
 from ensemble.fitting.answers.revising import Revise, as_columns
 from ensemble.fitting.answers.stream import learn_from_answers
 from ensemble.pipeline.answers import Corpus, of_model, of_outputs
@@ -23,7 +23,7 @@ class AnsweredTeachers:
     name: str
     calibrated: bool
     #: Whether any row had an answer.
-    taught: bool
+    has_answers: bool
 
     def judge(self, sentences: Sequence[Sentence], /) -> list[Sentence]:
         return list(sentences)
@@ -46,9 +46,11 @@ def answered(
         )
     finally:
         teachers.close()
-    taught = bool(reviser.answers)
-    name = teachers.name + ", revised by answers" * taught
-    revised = AnsweredTeachers(teachers.members, name, teachers.calibrated or taught, taught)
+    has_answers = bool(reviser.answers)
+    name = teachers.name + ", revised by answers" * has_answers
+    revised = AnsweredTeachers(
+        teachers.members, name, teachers.calibrated or has_answers, has_answers
+    )
     return revised, corpus.revised(reviser, batches)
 
 
@@ -56,7 +58,7 @@ def _of_files(teachers: FileTeachers, batches: Iterable[Any]) -> Corpus:
     choice = teachers.combination.tags
 
     def finish(outputs: Any, revise: Revise) -> list[Sentence]:
-        def counting(batch: Judged) -> Sequence[Sentence]:
+        def counting(batch: CombinedBatch) -> Sequence[Sentence]:
             sentences = list(revise(batch))
             ballots = choice.ballots(sentences, choice.corrected(batch.outputs))
             names = np.array([*ballots.labels, None], object)

@@ -108,7 +108,7 @@ def from_outputs(
 
 def _answered(source: Source, teachers: FileTeachers | ModelTeachers, answers: FilePath) -> Source:
     revised, sentences = answered(teachers, source.items, answers)
-    selection = replace(source.selection, answered=revised.taught)
+    selection = replace(source.selection, answered=revised.has_answers)
     selection.check(revised)
     if source.report.gold:
         logger.warning("the figures on the gold are those of the selection without the answers")

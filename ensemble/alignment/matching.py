@@ -28,7 +28,7 @@ class Piece(NamedTuple):
     end: int
 
 
-class Word(NamedTuple):
+class MemberToken(NamedTuple):
     """A member's token. `spellings` are as written, folded, and folded without clitic marks."""
 
     spellings: tuple[str, str, str]
@@ -60,7 +60,7 @@ class PartingError(Exception):
         self.piece, self.word = piece, word
 
 
-class Window(Generic[T]):
+class StreamBuffer(Generic[T]):
     """A stream that is indexed from its start, and holds only the part in use."""
 
     def __init__(self, chunks: Iterator[list[T]]) -> None:
@@ -94,7 +94,7 @@ _EXACT_FITS = tuple(enumerate((Fit.VERBATIM, Fit.FOLDED, Fit.UNMARKED)))
 class Matcher:
     """Follows both sides while they are equal, and searches for the cheapest repair elsewhere."""
 
-    def __init__(self, pieces: Window[Piece], words: Window[Word]) -> None:
+    def __init__(self, pieces: StreamBuffer[Piece], words: StreamBuffer[MemberToken]) -> None:
         self.pieces, self.words = pieces, words
 
     def links(self) -> Iterator[Link]:
@@ -246,7 +246,7 @@ class Matcher:
         ]
 
 
-def count_words(items: list[Piece] | list[Word]) -> int:
+def count_words(items: list[Piece] | list[MemberToken]) -> int:
     """How many of the items are words, as opposed to numbers and symbols."""
     return sum(item.spellings[2].isalpha() for item in items)
 

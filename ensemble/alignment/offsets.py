@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import regex
 
-from ensemble.alignment.matching import Fit, Piece, Word
+from ensemble.alignment.matching import Fit, MemberToken, Piece
 from ensemble.alignment.skeleton import fold, fold_segment, letters, unescape
 from ensemble.text import Sentence
 from ensemble.text.spelling import from_buckwalter, is_arabic, plain
@@ -39,7 +39,7 @@ class Placed(NamedTuple):
 
 
 def place(
-    text: str, pieces: Sequence[Piece], words: Sequence[Word], fit: Fit, transliterated: bool
+    text: str, pieces: Sequence[Piece], words: Sequence[MemberToken], fit: Fit, transliterated: bool
 ) -> Iterator[Placed]:
     """The tokens that some words make in the stretch of `text` that the pieces cover."""
     start, end = pieces[0].start, pieces[-1].end
@@ -59,7 +59,7 @@ def place(
         yield _token(text, left, left + len(text[left:right].rstrip()), [word], fit, transliterated)
 
 
-def _are_clitics(pieces: Sequence[Piece], words: Sequence[Word]) -> bool:
+def _are_clitics(pieces: Sequence[Piece], words: Sequence[MemberToken]) -> bool:
     """Whether the member set apart what is one word in the source, having no way to join it."""
     if len(pieces) > 1 or len(words) > _MOST_CLITICS or not pieces[0].spellings[1].isalpha():
         return False
@@ -81,7 +81,7 @@ def _owners(surface: str, transliterated: bool) -> list[int]:
 
 
 def _token(
-    text: str, start: int, end: int, words: Sequence[Word], fit: Fit, transliterated: bool
+    text: str, start: int, end: int, words: Sequence[MemberToken], fit: Fit, transliterated: bool
 ) -> Placed:
     sources = tuple((word.sentence, index) for word in words for index in word.segments)
     surface = text[start:end]

@@ -10,10 +10,10 @@ from ensemble.alignment.matching import (
     Fit,
     Link,
     Matcher,
+    MemberToken,
     PartingError,
     Piece,
-    Window,
-    Word,
+    StreamBuffer,
     count_words,
 )
 from ensemble.alignment.offsets import Placed, as_placed, assemble, flag_invented, place
@@ -35,7 +35,7 @@ class Unit:
     reference: Sentence
     tokens: list[Placed] = field(default_factory=list)
     #: The member's tokens that the source lacks, each with the offset where it would stand.
-    strays: list[tuple[int, Word]] = field(default_factory=list)
+    strays: list[tuple[int, MemberToken]] = field(default_factory=list)
     #: Stretches of the source that the member left out.
     dropped: int = 0
     #: The member's own sentence, when that has the very same text.
@@ -135,7 +135,7 @@ def _covers_text(sentence: Sentence) -> bool:
     return "".join("".join(sentence.surfaces).split()) == "".join(sentence.text.split())
 
 
-def words_of(sentence: Sentence, transliterated: bool) -> list[Word]:
+def words_of(sentence: Sentence, transliterated: bool) -> list[MemberToken]:
     words = []
     for token, (surface, (first, last)) in enumerate(
         zip(sentence.surfaces, sentence.segment_ranges, strict=True)
@@ -146,7 +146,7 @@ def words_of(sentence: Sentence, transliterated: bool) -> list[Word]:
                 fold(written, transliterated),
                 fold_segment(written, transliterated),
             )
-            words.append(Word(spellings, sentence, token, range(first, last)))
+            words.append(MemberToken(spellings, sentence, token, range(first, last)))
     return words
 
 
@@ -162,8 +162,8 @@ class _Aligner:
         #: The source sentences that were read and not yet given back, and the first one's number.
         self.open: deque[Unit] = deque()
         self.first_open = 0
-        self.pieces = Window(self._read_pieces(chain(heads[0], sources)))
-        self.words = Window(
+        self.pieces = StreamBuffer(self._read_pieces(chain(heads[0], sources)))
+        self.words = StreamBuffer(
             words_of(sentence, self.transliterated) for sentence in chain(heads[1], outputs)
         )
         self.matched = self.unlike_pieces = self.unlike_words = self.left_over = 0
@@ -217,7 +217,7 @@ class _Aligner:
             unit.tokens += place(unit.reference.text, inside, words, Fit.CLOSE, self.transliterated)
         return number
 
-    def _record_stray(self, link: Link, word: Word) -> int:
+    def _record_stray(self, link: Link, word: MemberToken) -> int:
         following = self.pieces.get(link.pieces.start)
         if following is None:
             self.left_over += 1

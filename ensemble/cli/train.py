@@ -100,9 +100,9 @@ def command(
         path.stat()
     sentences = common.read_gold(gold, reading)
     if answers:
-        from ensemble.fitting.answers.training import taught
+        from ensemble.fitting.answers.training import add_answers
 
-        sentences = taught(sentences, answers)
+        sentences = add_answers(sentences, answers)
     sentences += [each.weighted(agreed_weight) for each in common.read_gold(agreed or (), reading)]
     try:
         model = train(

@@ -12,7 +12,7 @@ from ensemble.alignment.skeleton import differ_in_script, fold_segment, letters
 from ensemble.alignment.slots import link
 from ensemble.alignment.stream import Losses, Unit, align_units, sample_words
 from ensemble.errors import AlignmentError
-from ensemble.evaluation.words import Word, match_words
+from ensemble.evaluation.words import SpannedWord, match_words
 from ensemble.text import Sentence
 
 NO_MATCH = -1
@@ -28,10 +28,10 @@ _OVERRIDE = "--any-text (in Python, any_text=True)"
 class Matching:
     """The words of both sides, with spans on one scale."""
 
-    gold_words: list[Word]
+    gold_words: list[SpannedWord]
     #: The sentences that hold `output_words`, in the same order.
     output: Sequence[Sentence]
-    output_words: list[Word]
+    output_words: list[SpannedWord]
     #: For each gold word, an index in `output_words`, or NO_MATCH.
     partners: list[int]
 
@@ -132,20 +132,20 @@ def _tokens(sentences: Sequence[Sentence]) -> list[str]:
     return ["".join(surface.split()) for sentence in sentences for surface in sentence.surfaces]
 
 
-def _words(sentences: Sequence[Sentence], spans: Iterable[tuple[int, int]]) -> list[Word]:
+def _words(sentences: Sequence[Sentence], spans: Iterable[tuple[int, int]]) -> list[SpannedWord]:
     tokens = (
         (surface, sentence.forms[first:last])
         for sentence in sentences
         for surface, (first, last) in zip(sentence.surfaces, sentence.segment_ranges, strict=True)
     )
     return [
-        Word(start, end, forms != (surface,), position, form)
+        SpannedWord(start, end, forms != (surface,), position, form)
         for (start, end), (surface, forms) in zip(spans, tokens, strict=True)
         for position, form in enumerate(forms)
     ]
 
 
-def _packed(sentences: Sequence[Sentence], tokens: list[str]) -> list[Word]:
+def _packed(sentences: Sequence[Sentence], tokens: list[str]) -> list[SpannedWord]:
     """Words with offsets in the whole text without its spaces."""
     ends = accumulate(map(len, tokens))
     return _words(sentences, ((end - len(t), end) for t, end in zip(tokens, ends, strict=True)))

@@ -8,7 +8,7 @@ from typing import NamedTuple
 _WINDOW = 64
 
 
-class Word(NamedTuple):
+class SpannedWord(NamedTuple):
     """A segment, with the span of its token."""
 
     start: int
@@ -22,7 +22,7 @@ class Word(NamedTuple):
 
 @dataclass
 class _Cursor:
-    words: Sequence[Word]
+    words: Sequence[SpannedWord]
     at: int = 0
     size: int = field(init=False)
 
@@ -30,7 +30,7 @@ class _Cursor:
         self.size = len(self.words)
 
     @property
-    def word(self) -> Word:
+    def word(self) -> SpannedWord:
         return self.words[self.at]
 
     @property
@@ -48,7 +48,9 @@ class _Cursor:
         return ["".join(word.form.split()).lower() for word in self.words[first : self.at]]
 
 
-def match_words(gold: Sequence[Word], output: Sequence[Word]) -> Iterator[tuple[int, int]]:
+def match_words(
+    gold: Sequence[SpannedWord], output: Sequence[SpannedWord]
+) -> Iterator[tuple[int, int]]:
     """Pairs of indices. Unsplit tokens match by span, the segments of split ones by form."""
     ours, theirs = _Cursor(gold), _Cursor(output)
     while not (ours.done or theirs.done):

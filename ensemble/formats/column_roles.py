@@ -39,7 +39,7 @@ _PLACE_ROLES = ("id", "sentence", "paragraph", "document")
 _Row = tuple[int, list[str]]
 
 
-class Plan(NamedTuple):
+class TablePlan(NamedTuple):
     """How to read a table. `refusal`, if any, says why it cannot be read without more options."""
 
     delimiter: str
@@ -91,7 +91,7 @@ def cells_of(line: str, delimiter: str, width: int) -> list[str]:
     return cells if any(cells[width:]) else cells[:width]
 
 
-def make_plan(head: Sequence[str], options: Options) -> Plan:
+def make_plan(head: Sequence[str], options: Options) -> TablePlan:
     """The best reading of the first lines, over the delimiters."""
     delimiters = ["\t", ",", ";", " "]
     if options.separator and len(options.separator) == 1 and options.separator not in '"\r\n':
@@ -102,7 +102,7 @@ def make_plan(head: Sequence[str], options: Options) -> Plan:
         if line.strip() and not is_excel_hint(line) and not STRUCTURE.fullmatch(line[:_SAMPLE])
     ]
     if not options.columns and _is_our_own([line for _, line in body]):
-        return Plan("\t", 3, _OUR_ROLES, is_ours=not is_vertical(head))
+        return TablePlan("\t", 3, _OUR_ROLES, is_ours=not is_vertical(head))
     body = [
         (at, line)
         for at, line in body
@@ -111,7 +111,7 @@ def make_plan(head: Sequence[str], options: Options) -> Plan:
     if body and _is_named(split_line(body[0][1], "|")):
         delimiters.insert(0, "|")
     if is_vertical(head) and all(len(line.split()) == 1 for _, line in body):
-        return Plan("\t", 1, {"form": 0})
+        return TablePlan("\t", 1, {"form": 0})
     tables = [(_table(body, delimiter, options), delimiter) for delimiter in delimiters]
     # Spaces split anything, so they win only if they do much better.
     table, delimiter = max(
@@ -245,7 +245,7 @@ def _stands_out(name: str, tags: list[str], known: set[str]) -> bool:
     return is_word and all(tag == tag.upper() for tag in tags)
 
 
-def _plan(table: _Table, delimiter: str, options: Options) -> Plan:
+def _plan(table: _Table, delimiter: str, options: Options) -> TablePlan:
     wanted = parse_columns(options.columns) if options.columns else {}
     rows = [cells for _, cells in table.rows]
     at = None if table.standard else _find_header(rows, wanted)
@@ -285,7 +285,7 @@ def _plan(table: _Table, delimiter: str, options: Options) -> Plan:
         delimiter != " " or table.width <= 4 or bool(header or table.standard) or len(rows) >= 10
     )
     lists_words = bool(header) and "form" in roles and "sentence" in roles and delimiter != " "
-    return Plan(
+    return TablePlan(
         delimiter,
         max(table.width, *(at + 1 for at in roles.values()), 0),
         roles,

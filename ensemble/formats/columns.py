@@ -14,7 +14,7 @@ from ensemble.formats.column_roles import (
     DOCUMENT_MARK,
     RULE,
     STRUCTURE,
-    Plan,
+    TablePlan,
     cells_of,
     is_comment,
     is_vertical,
@@ -61,7 +61,7 @@ def recognises(head: Sequence[str], options: Options, rival: bool) -> bool:
     )
 
 
-def _rows_needed(plan: Plan, expect: Expect | None) -> int:
+def _rows_needed(plan: TablePlan, expect: Expect | None) -> int:
     """Two words on a line or two, such as `hello USA`, are more likely text."""
     if expect == "tagged" or plan.header or "misc" in plan.roles:
         return 1
@@ -107,7 +107,7 @@ def read(lines: Lines, options: Options) -> Iterator[Sentence]:
 
 
 def _with_named_tags(
-    items: Iterator[Item], lines: Lines, plan: Plan, at: int, options: Options
+    items: Iterator[Item], lines: Lines, plan: TablePlan, at: int, options: Options
 ) -> Iterator[Item]:
     """Put names for tags that are class numbers, and warn of tags that are something else."""
     sample = [cell for cell in plan.sample[at] if cell] if at < len(plan.sample) else []
@@ -132,7 +132,7 @@ def _renamed(items: Iterator[Item], lines: Lines, at: int, names: list[str]) -> 
         yield number, item
 
 
-def _items(lines: Lines, plan: Plan) -> Iterator[Item]:
+def _items(lines: Lines, plan: TablePlan) -> Iterator[Item]:
     delimiter, width, vertical = plan.delimiter, plan.width, is_vertical(lines.head)
     numbered = islice(lines, plan.skipped, None)
     in_sentence = False
@@ -163,7 +163,7 @@ def _items(lines: Lines, plan: Plan) -> Iterator[Item]:
             yield number, item
 
 
-def _is_cut_by_column(head: Sequence[str], plan: Plan) -> bool:
+def _is_cut_by_column(head: Sequence[str], plan: TablePlan) -> bool:
     """Where a named column tells the sentences apart, a stray blank row does not."""
     at = plan.roles.get("sentence")
     if at is None or not (plan.header and plan.sample and role_of(plan.header[at]) == "sentence"):
@@ -178,7 +178,7 @@ def _comment(line: str, delimiter: str) -> str:
     return cells[0] if len(cells) > 1 and not any(cells[1:]) else line.rstrip()
 
 
-def _row(line: str, plan: Plan, lines: Lines, number: int) -> list[str] | Mark | None:
+def _row(line: str, plan: TablePlan, lines: Lines, number: int) -> list[str] | Mark | None:
     roles, width = plan.roles, plan.width
     cells = split_line(line, plan.delimiter)
     is_whole = len(cells) == width and cells[roles["form"]] not in ("", DOCUMENT_MARK)
@@ -202,7 +202,7 @@ def _row(line: str, plan: Plan, lines: Lines, number: int) -> list[str] | Mark |
     return cells
 
 
-def _may_be_short(cells: list[str], plan: Plan) -> bool:
+def _may_be_short(cells: list[str], plan: TablePlan) -> bool:
     """Editors and tools drop the empty cells at the end of a row."""
     roles = plan.roles
     if plan.is_ours or len(cells) <= max(roles["form"], roles.get("id", 0)):

@@ -18,7 +18,7 @@ from ensemble.formats.conllu_rows import (
     WIDTH,
     XPOS,
     RowError,
-    Table,
+    RowTable,
     parse_rows,
 )
 from ensemble.formats.layout import check_length, lay_out, text_in
@@ -147,7 +147,7 @@ def _sentence(
     return unchecked(fields)
 
 
-def _from_misc(table: Table, runs_on: bool) -> dict[str, Any]:
+def _from_misc(table: RowTable, runs_on: bool) -> dict[str, Any]:
     """The fields that MISC fills. `runs_on` says that no space follows the last token."""
     cells = table.column(MISC)
     if not runs_on and misc.ONLY_SPACING.issuperset(cells + table.token_miscs):

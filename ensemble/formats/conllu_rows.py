@@ -53,7 +53,7 @@ class RowError(Exception):
     """The cause, and the index of the row."""
 
 
-class Table(NamedTuple):
+class RowTable(NamedTuple):
     """`cells` holds the word rows end to end; the last three have one item for each token."""
 
     cells: list[str]
@@ -89,11 +89,11 @@ def word_numbers(count: int) -> list[str]:
     return _NUMBERS[:count] if count <= len(_NUMBERS) else list(map(str, range(1, count + 1)))
 
 
-def parse_rows(rows: Sequence[str]) -> Table:
+def parse_rows(rows: Sequence[str]) -> RowTable:
     return _plain_table(rows) or _table_by_rows(rows)
 
 
-def _plain_table(rows: Sequence[str]) -> Table | None:
+def _plain_table(rows: Sequence[str]) -> RowTable | None:
     """Most sentences have nothing but words, and are split in one go."""
     count = len(rows)
     # A line break marks each ID, so that a short row and a long one cannot make up for each other.
@@ -104,10 +104,10 @@ def _plain_table(rows: Sequence[str]) -> Table | None:
     if not all(forms):
         return None
     cells[::WIDTH] = _NUMBERS[:count]
-    return Table(cells, range(count), forms, (1,) * count, cells[MISC::WIDTH])
+    return RowTable(cells, range(count), forms, (1,) * count, cells[MISC::WIDTH])
 
 
-def _table_by_rows(rows: Sequence[str]) -> Table:
+def _table_by_rows(rows: Sequence[str]) -> RowTable:
     numbers = word_numbers(len(rows) + 1)
     cells: list[str] = []
     word_rows: list[int] = []
@@ -138,7 +138,7 @@ def _table_by_rows(rows: Sequence[str]) -> Table:
             raise RowError(_fault(parts, words + 1), index)
     if words < covered:
         raise RowError(f"the range ends at word {covered}, but the sentence at {words}", range_row)
-    return Table(cells, word_rows, surfaces, tuple(sizes), miscs)
+    return RowTable(cells, word_rows, surfaces, tuple(sizes), miscs)
 
 
 def _fault(parts: list[str], due: int) -> str:

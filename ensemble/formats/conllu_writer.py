@@ -14,7 +14,7 @@ from ensemble.formats.conllu_rows import (
     WIDTH,
     XPOS,
     RowError,
-    Table,
+    RowTable,
     parse_rows,
     word_numbers,
 )
@@ -50,7 +50,7 @@ def _layer_cells(name: str, values: Column) -> list[str]:
     return _tag_cells(values)
 
 
-def _fitting_table(sentence: Sentence, rows: Sequence[str]) -> Table | None:
+def _fitting_table(sentence: Sentence, rows: Sequence[str]) -> RowTable | None:
     try:
         table = parse_rows(rows)
     except RowError:
@@ -67,7 +67,7 @@ def _fitting_table(sentence: Sentence, rows: Sequence[str]) -> Table | None:
 
 
 def _updated_rows(
-    sentence: Sentence, rows: Sequence[str], table: Table, tags: str
+    sentence: Sentence, rows: Sequence[str], table: RowTable, tags: str
 ) -> Sequence[str]:
     """Change only the cells whose meaning has changed."""
     miscs = table.column(MISC)

@@ -75,7 +75,9 @@ class PartsCache:
         self._parts[first : self._used] = ids
         self._starts[new], self._sizes[new] = first + np.cumsum(sizes) - sizes, sizes
         sizes = self._sizes.take(numbers).astype(np.intp)
-        ids = self._parts.take(runs(self._starts.take(numbers).astype(np.intp), sizes)).astype(np.intp)
+        ids = self._parts.take(runs(self._starts.take(numbers).astype(np.intp), sizes)).astype(
+            np.intp
+        )
         return Column(self.vocabulary.words, ids), sizes
 
 

@@ -13,6 +13,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from ensemble.core.folders import cache_folder
 from ensemble.text import LAYERS, Scores, Sentence
 
 T = TypeVar("T")
@@ -25,11 +26,6 @@ _COLUMNS = ("starts", "ends", "sizes", "forms", *LAYERS.values(), "confidences",
 _FILE = f"outputs-{zlib.crc32(' '.join(_COLUMNS).encode()):08x}.sqlite"
 
 
-def default_folder() -> Path:
-    root = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
-    return Path(root) / "tagger-ensemble"
-
-
 class OutputCache:
     """Outputs by member fingerprint, text and given segmentation, in one SQLite file.
 
@@ -40,7 +36,7 @@ class OutputCache:
     def __init__(
         self, folder: str | os.PathLike[str] | None = None, max_bytes: int = 2 * 1024**3
     ) -> None:
-        self.path = (default_folder() if folder is None else Path(folder)) / _FILE
+        self.path = (cache_folder() if folder is None else Path(folder)) / _FILE
         self.max_bytes = max_bytes
         self._warned = False
 

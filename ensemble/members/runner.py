@@ -149,6 +149,9 @@ class Runner:
             if len(inputs) == 1:
                 self._fail(inputs[0], error)
                 return [None]
+            if isinstance(error, MemberError) and error.timed_out:
+                note = "%s: %s. Its %d sentences are tried again in halves, which may take as long"
+                logger.warning(note, self.name, error, len(inputs))
         else:
             return outputs
         middle = len(inputs) // 2

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from ensemble.fitting.answers.lattice import Judged
+from ensemble.fitting.answers.lattice import CombinedBatch
 from ensemble.fitting.answers.revising import Revise, Reviser
 from ensemble.fitting.plan import Combination
 from ensemble.members.base import Tagger
@@ -23,7 +23,7 @@ class Corpus:
     #: The tags that the gold has.
     tags: Sequence[str]
     batches: Iterable[Any]
-    judge: Callable[[Any], Judged]
+    judge: Callable[[Any], CombinedBatch]
     #: Makes a batch's final sentences, given a way to revise their splits and tags.
     finish: Callable[[Any, Revise], Sequence[Sentence]]
 
@@ -50,5 +50,5 @@ def of_model(model: Tagger, text: Iterable[Sentence]) -> Corpus:
     members = list(ensemble.plan().voters) if ensemble else [model.kind or "model"]
     tags = getattr(getattr(ensemble, "tags_", None), "labels_", ())
     tagged = ([*map(with_given_layers, own, model.tag_all(own))] for own in batches(text))
-    judge = partial(Judged, outputs={})
+    judge = partial(CombinedBatch, outputs={})
     return Corpus(members, True, tags, tagged, judge, lambda batch, revise: revise(judge(batch)))

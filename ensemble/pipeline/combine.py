@@ -20,7 +20,7 @@ from ensemble.combiners.strategies.names import AUTO, parse
 from ensemble.combiners.tags import Outputs, TagChoice
 from ensemble.core.progress import track
 from ensemble.errors import AlignmentError, ConfigError, InputError, unknown_name
-from ensemble.fitting.answers.lattice import Judged
+from ensemble.fitting.answers.lattice import CombinedBatch
 from ensemble.fitting.answers.revising import Revise, Reviser
 from ensemble.fitting.answers.stream import learn_from_answers
 from ensemble.fitting.combination import fit_with_gold, fit_without_gold
@@ -234,12 +234,14 @@ def is_calibrated(choice: TagChoice) -> bool:
     return hasattr(choice.calibration_, "strengths_")
 
 
-def judged(combination: Combination, outputs: Outputs) -> Judged:
+def judged(combination: Combination, outputs: Outputs) -> CombinedBatch:
     return _as_judged(split_and_tag(combination, outputs))
 
 
-def _as_judged(words: Words) -> Judged:
-    return Judged(list(words.batch), {name: list(own) for name, own in words.outputs.items()})
+def _as_judged(words: Words) -> CombinedBatch:
+    return CombinedBatch(
+        list(words.batch), {name: list(own) for name, own in words.outputs.items()}
+    )
 
 
 def split_and_tag(combination: Combination, outputs: Outputs, explain: bool = False) -> Words:

@@ -62,9 +62,9 @@ def train(
     check_paths(unlabelled)
     sentences = list(as_sentences(gold, "the gold"))
     if answers is not None:
-        from ensemble.fitting.answers.training import taught
+        from ensemble.fitting.answers.training import add_answers
 
-        sentences = taught(sentences, answers)
+        sentences = add_answers(sentences, answers)
     dev = [] if dev is None else list(as_sentences(dev, "the dev data"))
     if tagger.fits_with_dev:
         options = {"dev": dev, "unlabelled": unlabelled, "jobs": jobs}

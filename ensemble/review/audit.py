@@ -11,7 +11,7 @@ import numpy as np
 
 from ensemble.combiners.ballots import NONE
 from ensemble.errors import ConfigError, InputError
-from ensemble.fitting.answers.lattice import Judged
+from ensemble.fitting.answers.lattice import CombinedBatch
 from ensemble.fitting.answers.placing import Mark
 from ensemble.fitting.answers.survey import Survey
 from ensemble.formats import read, write
@@ -95,7 +95,7 @@ class Audit(Session):
             replace(sentence, votes=dict(zip(ballots.members, votes, strict=True)))
             for sentence, *votes in zip(self._gold, *columns, strict=True)
         ]
-        survey = Survey([Judged(voted, {})], ballots.members, True)
+        survey = Survey([CombinedBatch(voted, {})], ballots.members, True)
         lattice, order = survey.lattice, [survey.labels[label] for label in ballots.labels]
         beliefs = np.zeros((len(ballots.members), len(lattice), len(survey.labels)), np.float32)
         for member, own in enumerate(beliefs):

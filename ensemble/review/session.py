@@ -14,7 +14,7 @@ import numpy as np
 
 from ensemble.combiners.disputes import tokens_of
 from ensemble.errors import ConfigError, InputError
-from ensemble.fitting.answers.learner import Evidence, evidence_of
+from ensemble.fitting.answers.learner import AnswerEvidence, evidence_of
 from ensemble.fitting.answers.placing import Mark
 from ensemble.fitting.answers.survey import Survey
 from ensemble.formats.answers import COPY, AnswerRow, AnswerSheet, context_cells
@@ -56,7 +56,7 @@ class Session(ABC):
         if answers is not None and Path(answers).suffix.lower() == ".tsv":
             self._sheet.delimiter = "\t"
         self._marks: list[Mark] = []
-        self._evidence: dict[AnswerRow, Evidence] = {}
+        self._evidence: dict[AnswerRow, AnswerEvidence] = {}
         #: The words of each answer given here, with its copies, for undoing.
         self._history: list[tuple[Question, list[WordKey]]] = []
         self._catch_up()
@@ -196,7 +196,7 @@ class Session(ABC):
         self._marks = marks
         vars(self).pop("_asked_rows", None)
 
-    def _evidence_of(self, mark: Mark) -> Evidence:
+    def _evidence_of(self, mark: Mark) -> AnswerEvidence:
         if mark.row not in self._evidence:
             self._evidence[mark.row] = evidence_of(self._survey, mark)
         return self._evidence[mark.row]

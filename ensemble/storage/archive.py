@@ -52,14 +52,41 @@ def _manifest(kinds: list[str], summaries: Mapping[str, Summary]) -> _Manifest:
 
 
 def digest(component: Component) -> str:
-    """A hash of a component's options and of all that it has learned."""
+    """A hash of a component's options and of all that it has learned.
+
+    Parameters
+    ----------
+    component
+        A tagger, or any part of one.
+
+    Examples
+    --------
+    >>> from ensemble.tagsets import TagMap
+    >>> digest(TagMap({"N": ["NOUN"]})) == digest(TagMap({"N": ["PROPN"]}))
+    False
+    """
     packer = Packer(component)
     hashes = {name: summarise(entry).sha256 for name, entry in packer.files.items()}
     return _checksum(packer.kinds, hashes)
 
 
 def save(component: Component, path: str | PathLike[str]) -> None:
-    """Write a component. The same component always gives the same bytes."""
+    """Write a component. The same component always gives the same bytes.
+
+    Parameters
+    ----------
+    component
+        A tagger, or any part of one.
+    path
+        The file, which appears whole or not at all.
+
+    Examples
+    --------
+    >>> from ensemble.tagsets import TagMap
+    >>> save(TagMap({"N": ["NOUN"]}), "my.map")
+    >>> load("my.map").best("N")
+    'NOUN'
+    """
     packer = Packer(component)
     for each in dict.fromkeys(packer.classes):
         # A subclass that inherits its kind would come back as its parent.
@@ -84,7 +111,22 @@ def save(component: Component, path: str | PathLike[str]) -> None:
 
 
 def load(path: str | PathLike[str], *, allow_external: bool = False) -> Any:
-    """Open any saved component. One that names a command, server or code needs `allow_external`."""
+    """Open any saved component. One that names a command, server or code needs `allow_external`.
+
+    Parameters
+    ----------
+    path
+        A file that `save` wrote, in this release or an earlier one.
+    allow_external
+        Let it use the commands, servers and code that it names.
+
+    Examples
+    --------
+    >>> from ensemble.tagsets import TagMap
+    >>> save(TagMap({"N": ["NOUN"]}, "mine", "upos"), "my.map")
+    >>> load("my.map")
+    <TagMap from mine to upos>
+    """
     with open(path, "rb") as stream:
         try:
             return _read(stream, allow_external)

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 import regex
 
 from ensemble.arabic.tweets.labels import FOREIGN, ROMAN, Label, Scheme, tagset_of
-from ensemble.arabic.tweets.preprocess import Unit, Word
+from ensemble.arabic.tweets.preprocess import TweetToken, TweetWord
 from ensemble.members.base import Tagger
 from ensemble.text import Sentence
 from ensemble.text.spelling import is_arabic
@@ -38,7 +38,7 @@ class LatinWords:
         self._tagger = english
         self._scheme: Scheme | None = None
 
-    def label(self, tweets: Iterable[tuple[str, Sequence[Unit]]]) -> None:
+    def label(self, tweets: Iterable[tuple[str, Sequence[TweetToken]]]) -> None:
         """Give a label to each Latin word of these texts' units."""
         runs = [run for text, units in tweets for run in _runs(text, units)]
         if "romanised" in self._steps:
@@ -50,7 +50,7 @@ class LatinWords:
         if self._tagger and runs:
             self._ask(self._tagger, runs)
 
-    def _without_romanised(self, run: list[Word]) -> list[Word]:
+    def _without_romanised(self, run: list[TweetWord]) -> list[TweetWord]:
         """Label the romanised words: the clear ones, and their neighbours if they set the tone."""
         spellings = [word.written.lower() for word in run]
         clear = [self._is_romanised(word.written) for word in run]
@@ -82,7 +82,7 @@ class LatinWords:
         endings = (tag for ending, tag in _ENDINGS if ending.fullmatch(word))
         return Label(FOREIGN, next(endings, "X") if word.islower() else "PROPN", _GUESSED)
 
-    def _ask(self, tagger: Tagger, runs: list[list[Word]]) -> None:
+    def _ask(self, tagger: Tagger, runs: list[list[TweetWord]]) -> None:
         self._scheme = self._scheme or Scheme(tagset_of(tagger, _SAMPLE), {})
         questions = (Sentence.from_segments(word.written for word in run) for run in runs)
         for run, answer in zip(runs, tagger.tag_all(questions), strict=True):
@@ -92,9 +92,9 @@ class LatinWords:
                     word.label = Label(FOREIGN, upos, confidence)
 
 
-def _runs(text: str, units: Sequence[Unit]) -> Iterator[list[Word]]:
+def _runs(text: str, units: Sequence[TweetToken]) -> Iterator[list[TweetWord]]:
     """The Latin words that no Arabic word or edge of a hashtag divides."""
-    run: list[Word] = []
+    run: list[TweetWord] = []
     end, in_hashtag = 0, False
     for unit in units:
         for word in unit.words:

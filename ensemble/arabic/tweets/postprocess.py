@@ -10,7 +10,7 @@ from typing import NamedTuple
 from rapidfuzz.distance import LCSseq
 
 from ensemble.arabic.tweets.labels import HASH, NAME, UPOS, Scheme
-from ensemble.arabic.tweets.preprocess import Stretch, Unit, Word
+from ensemble.arabic.tweets.preprocess import Stretch, TweetToken, TweetWord
 from ensemble.arabic.tweets.word_lists import keys
 from ensemble.chunking.labels import repair_iob
 from ensemble.text import Sentence
@@ -23,12 +23,12 @@ class Cell(NamedTuple):
     form: str
     #: The segment of the answer that has its tag, if any has.
     source: int | None
-    word: Word | None = None
+    word: TweetWord | None = None
     hashtag: bool = False
 
 
 def cells_of_text(
-    sentence: Sentence, units: Sequence[Unit], stretches: Sequence[Stretch], answer: Sentence
+    sentence: Sentence, units: Sequence[TweetToken], stretches: Sequence[Stretch], answer: Sentence
 ) -> tuple[Sentence, list[Cell]]:
     """The tokens of a raw tweet, and a cell for each of their segments."""
     starts = [stretch.start for stretch in stretches]
@@ -65,7 +65,7 @@ def cells_of_text(
 
 
 def cells_of_segments(
-    sentence: Sentence, units: Sequence[Unit], ranges: Sequence[range], answer: Sentence
+    sentence: Sentence, units: Sequence[TweetToken], ranges: Sequence[range], answer: Sentence
 ) -> list[Cell]:
     """One cell for each given segment. If it was shown as several, the longest gives the tag."""
     return [
@@ -74,18 +74,22 @@ def cells_of_segments(
     ]
 
 
-def _leading(unit: Unit) -> Word:
+def _leading(unit: TweetToken) -> TweetWord:
     first, *others = unit.words
     if first.label or not others:
         return first
-    return Word("", " ".join(word.shown for word in unit.words), steps=first.steps or ("hashtags",))
+    return TweetWord(
+        "", " ".join(word.shown for word in unit.words), steps=first.steps or ("hashtags",)
+    )
 
 
 def _main(sources: Sequence[int], answer: Sentence) -> int | None:
     return max(reversed(sources), key=lambda at: len(answer.forms[at]), default=None)
 
 
-def _segments(word: Word, sources: list[int], answer: Sentence) -> list[tuple[str, int | None]]:
+def _segments(
+    word: TweetWord, sources: list[int], answer: Sentence
+) -> list[tuple[str, int | None]]:
     """The user's letters, in as many of the answer's segments as can be told apart in them."""
     if word.label or len(sources) < 2:
         return [(word.written, _main(sources, answer))]
@@ -158,7 +162,7 @@ def finished(
 
 
 def _note(cell: Cell, is_name: bool) -> str:
-    word = cell.word or Word("", "")
+    word = cell.word or TweetWord("", "")
     steps = [*word.steps, *["names"] * is_name]
     reading = f", read as {word.shown}" if word.shown and word.shown != word.written else ""
     return f"tweets: {' and '.join(steps)}{reading}" if steps else ""

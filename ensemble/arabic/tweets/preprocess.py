@@ -31,7 +31,7 @@ _LONGEST_CACHED = 64
 
 
 @dataclass(slots=True)
-class Word:
+class TweetWord:
     written: str
     #: Empty for a word that is kept from the tagger.
     shown: str
@@ -41,12 +41,12 @@ class Word:
     latin: bool = False
 
 
-class Unit(NamedTuple):
+class TweetToken(NamedTuple):
     """A token of a raw tweet, or one of the given segments with the offsets of its token."""
 
     start: int
     end: int
-    words: list[Word]
+    words: list[TweetWord]
     hashtag: bool = False
 
 
@@ -59,23 +59,25 @@ class Drafter:
         self._emoticons = emoticon_pattern(lists["emoticons"] if "emoticons" in steps else ())
         self._cached = lru_cache(1 << 16)(self._analyse)
 
-    def raw(self, text: str) -> list[Unit]:
+    def raw(self, text: str) -> list[TweetToken]:
         """The tokens that some step concerns. The rest of the text is shown as it is."""
-        units: list[Unit] = []
+        units: list[TweetToken] = []
         done = 0
         for start, end, label in [*self._items(text), Item(len(text), len(text), HASH)]:
             for entity in _ENTITY.finditer(text, done, start) if "twitter" in self._steps else ():
                 units += self._plain_text(text, done, entity.start())
-                word = Word(entity[0], html.unescape(entity[0]), steps=("twitter",))
-                units.append(Unit(*entity.span(), [word]))
+                word = TweetWord(entity[0], html.unescape(entity[0]), steps=("twitter",))
+                units.append(TweetToken(*entity.span(), [word]))
                 done = entity.end()
             units += self._plain_text(text, done, start)
             if start < end:
-                units.append(Unit(start, end, self._item(text[start:end], label), label == HASH))
+                units.append(
+                    TweetToken(start, end, self._item(text[start:end], label), label == HASH)
+                )
             done = end
         return units
 
-    def given(self, sentence: Sentence) -> list[Unit]:
+    def given(self, sentence: Sentence) -> list[TweetToken]:
         """One unit for each segment."""
         text, units = sentence.text, []
         items = self._items(text)
@@ -94,8 +96,8 @@ class Drafter:
                     words = self._words(form, _is_abbreviation(text, start, end) or bool(label))
                 else:
                     written, shown, steps = self._normaliser.segment(form)
-                    words = [Word(written, shown, steps=steps)]
-                units.append(Unit(start, end, words, label == HASH))
+                    words = [TweetWord(written, shown, steps=steps)]
+                units.append(TweetToken(start, end, words, label == HASH))
         return units
 
     def _items(self, text: str) -> Iterator[Item]:
@@ -109,29 +111,29 @@ class Drafter:
                 yield item
             done = item.end
 
-    def _item(self, written: str, label: Label) -> list[Word]:
+    def _item(self, written: str, label: Label) -> list[TweetWord]:
         if label != HASH:
             step = "emoticons" if label == labels.EMOTICON else "twitter"
-            return [Word(written, "", label, (step,))]
+            return [TweetWord(written, "", label, (step,))]
         if "hashtags" not in self._steps:
-            return [Word(written, written, HASH, ("twitter",))]
+            return [TweetWord(written, written, HASH, ("twitter",))]
         sign = written[:1]
         words = [word for part in hashtag_words(written) for word in self._words(part, False)]
         if "twitter" not in self._steps:
-            return [Word(sign, sign), *words]
-        return [Word(sign, "", HASH, ("twitter",)), *words]
+            return [TweetWord(sign, sign), *words]
+        return [TweetWord(sign, "", HASH, ("twitter",)), *words]
 
-    def _plain_text(self, text: str, offset: int, stop: int) -> Iterator[Unit]:
+    def _plain_text(self, text: str, offset: int, stop: int) -> Iterator[TweetToken]:
         for first, last in token_spans(text[offset:stop]):
             start, end = offset + first, offset + last
             words = self._words(text[start:end], _is_abbreviation(text, start, end))
             if words[0].steps or words[0].latin:
                 for word in words:
-                    yield Unit(start, start := start + len(word.written), [word])
+                    yield TweetToken(start, start := start + len(word.written), [word])
 
-    def _words(self, token: str, abbreviation: bool) -> list[Word]:
+    def _words(self, token: str, abbreviation: bool) -> list[TweetWord]:
         analyse = self._cached if len(token) <= _LONGEST_CACHED else self._analyse
-        return [Word(*fields) for fields in analyse(token, abbreviation)]
+        return [TweetWord(*fields) for fields in analyse(token, abbreviation)]
 
     def _analyse(
         self, token: str, abbreviation: bool
@@ -164,15 +166,15 @@ class Stretch(NamedTuple):
     start: int
     end: int
     origin: int
-    word: Word | None
+    word: TweetWord | None
 
 
-def shown_text(sentence: Sentence, units: Sequence[Unit]) -> tuple[Sentence, list[Stretch]]:
+def shown_text(sentence: Sentence, units: Sequence[TweetToken]) -> tuple[Sentence, list[Stretch]]:
     """The raw sentence to tag. Spaces round each unit's words keep tokens from crossing them."""
     text, pieces, stretches = sentence.text, [], []
     size = done = 0
 
-    def add(piece: str, origin: int, word: Word | None) -> None:
+    def add(piece: str, origin: int, word: TweetWord | None) -> None:
         nonlocal size
         if piece and not piece.isspace():
             origin += len(piece) - len(piece.lstrip())
@@ -189,7 +191,7 @@ def shown_text(sentence: Sentence, units: Sequence[Unit]) -> tuple[Sentence, lis
     return Sentence(" ".join(pieces) or _FILLER, origin=sentence.origin), stretches
 
 
-def shown_segments(sentence: Sentence, units: Sequence[Unit]) -> tuple[Sentence, list[range]]:
+def shown_segments(sentence: Sentence, units: Sequence[TweetToken]) -> tuple[Sentence, list[range]]:
     """The segmented sentence to tag, and which of its segments stand for each given one."""
     parts = [
         [part for word in unit.words for part in _parts(word)] if _changes(unit) else [form]
@@ -202,7 +204,7 @@ def shown_segments(sentence: Sentence, units: Sequence[Unit]) -> tuple[Sentence,
     return shown if shown.forms else Sentence.from_segments([_FILLER]), ranges
 
 
-def as_training_data(sentence: Sentence, units: Sequence[Unit]) -> Sentence:
+def as_training_data(sentence: Sentence, units: Sequence[TweetToken]) -> Sentence:
     """A tagged sentence as it would be shown, but that no tag is shared out among several words."""
     parts = []
     for unit, form in zip(units, sentence.forms, strict=True):
@@ -215,15 +217,17 @@ def as_training_data(sentence: Sentence, units: Sequence[Unit]) -> Sentence:
     return _rebuilt(sentence, units, parts).annotated_from(kept).weighted(sentence.weight)
 
 
-def _changes(unit: Unit) -> bool:
+def _changes(unit: TweetToken) -> bool:
     return len(unit.words) != 1 or unit.words[0].shown != unit.words[0].written
 
 
-def _parts(word: Word) -> list[str]:
+def _parts(word: TweetWord) -> list[str]:
     return [word.shown] if word.shown == word.written else word.shown.split()
 
 
-def _rebuilt(sentence: Sentence, units: Sequence[Unit], parts: Sequence[list[str]]) -> Sentence:
+def _rebuilt(
+    sentence: Sentence, units: Sequence[TweetToken], parts: Sequence[list[str]]
+) -> Sentence:
     """The tokens with new segments. Those that touched still do."""
     pieces: list[str] = []
     starts, ends, sizes, forms = [], [], [], []

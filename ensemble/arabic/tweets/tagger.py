@@ -15,7 +15,7 @@ from ensemble.arabic.tweets.normalising import Normaliser
 from ensemble.arabic.tweets.postprocess import cells_of_segments, cells_of_text, finished
 from ensemble.arabic.tweets.preprocess import (
     Drafter,
-    Unit,
+    TweetToken,
     as_training_data,
     shown_segments,
     shown_text,
@@ -186,7 +186,7 @@ class TweetTagger(Wrapper):
             results.append(fill_gaps(tagged) if raw and not self.tagger.keeps_offsets else tagged)
         return results
 
-    def _drafts(self, sentences: Sequence[Sentence], latin: LatinWords) -> list[list[Unit]]:
+    def _drafts(self, sentences: Sequence[Sentence], latin: LatinWords) -> list[list[TweetToken]]:
         drafter = self._ready().drafter
         drafts = [
             drafter.raw(each.text) if each.is_raw else drafter.given(each) for each in sentences

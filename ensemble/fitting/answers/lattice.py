@@ -21,7 +21,7 @@ from ensemble.learning.word_cache import Vocabulary
 from ensemble.text import Sentence
 
 
-class Judged(NamedTuple):
+class CombinedBatch(NamedTuple):
     """A batch as it is combined without answers."""
 
     sentences: Sequence[Sentence]
@@ -161,7 +161,7 @@ def word_keys(forms: Sequence[str]) -> NDArray[np.uint64]:
 
 
 def build(
-    batch: Judged, numbers: Sequence[int], members: Sequence[str], labels: Vocabulary
+    batch: CombinedBatch, numbers: Sequence[int], members: Sequence[str], labels: Vocabulary
 ) -> Lattice:
     """The lattice of sentences with the given numbers. New tags are added to `labels`."""
 

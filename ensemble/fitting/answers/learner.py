@@ -21,7 +21,7 @@ _FOLDS = 3
 _MOST_IDLE_SKIPS = 1 / 3
 
 
-class Evidence(NamedTuple):
+class AnswerEvidence(NamedTuple):
     """What a row means for the lattice."""
 
     #: For a skip, those that confirming the word would give.
@@ -32,7 +32,7 @@ class Evidence(NamedTuple):
     tag: int | None
 
 
-def evidence_of(survey: Survey, mark: Mark) -> Evidence:
+def evidence_of(survey: Survey, mark: Mark) -> AnswerEvidence:
     lattice, text = survey.lattice, survey.sentences[mark.sentence].text
     examples, asked = [], (0, None)
     for slot in lattice.slots_over(mark.sentence, *mark.span):
@@ -58,7 +58,7 @@ def evidence_of(survey: Survey, mark: Mark) -> Evidence:
             likelihoods.append(fits)
         examples.append(Example(slot, [*likelihoods, not any(likelihoods)], list(tags.items())))
     own = next((dict(each.tags) for each in examples if each.slot == asked[0]), {})
-    return Evidence(examples, *asked, None if asked[1] is None else own.get(asked[1]))
+    return AnswerEvidence(examples, *asked, None if asked[1] is None else own.get(asked[1]))
 
 
 class Checks(NamedTuple):
@@ -77,7 +77,7 @@ class Learner:
         self,
         survey: Survey,
         marks: Sequence[Mark],
-        evidence: dict[AnswerRow, Evidence] | None = None,
+        evidence: dict[AnswerRow, AnswerEvidence] | None = None,
     ) -> None:
         self.survey, self.answers = survey, survey.answers(marks)
         self._evidence = {} if evidence is None else evidence
@@ -92,7 +92,7 @@ class Learner:
         self._places = {slot: at for at, slot in enumerate(slots)}
         self._design = survey.design(survey.lattice.of_slots(np.array(slots, np.int64)))
 
-    def _evidence_of(self, mark: Mark) -> Evidence:
+    def _evidence_of(self, mark: Mark) -> AnswerEvidence:
         if mark.row not in self._evidence:
             self._evidence[mark.row] = evidence_of(self.survey, mark)
         return self._evidence[mark.row]

@@ -14,7 +14,7 @@ from ensemble.combiners.ballots import NONE
 from ensemble.combiners.disputes import TokenSplit, sentence_of, tokens_of
 from ensemble.fitting.answers.checks import Reliability
 from ensemble.fitting.answers.features import Design, Usage
-from ensemble.fitting.answers.lattice import Judged, Lattice, build, counterpart, word_spans
+from ensemble.fitting.answers.lattice import CombinedBatch, Lattice, build, counterpart, word_spans
 from ensemble.fitting.answers.placing import Mark
 from ensemble.fitting.answers.ranker import Beliefs, Ranker
 from ensemble.learning.arrays import Flags, Floats, Ints
@@ -25,7 +25,7 @@ from ensemble.text.batch import Batch, Column
 #: Only an answer has the confidence 1.
 _SUREST = 0.9999
 
-Revise = Callable[[Judged], Sequence[Sentence]]
+Revise = Callable[[CombinedBatch], Sequence[Sentence]]
 
 
 class Decision(NamedTuple):
@@ -59,7 +59,7 @@ def decide(lattice: Lattice, beliefs: Beliefs, excluded: Sequence[int] = ()) -> 
     return Decision(winners[lattice.split_of], tags, confidences)
 
 
-class Word(NamedTuple):
+class RevisedWord(NamedTuple):
     tag: str | None
     confidence: float
     votes: Sequence[str | None]
@@ -76,7 +76,7 @@ class Reviser:
     #: By the number of their sentence, from 0.
     answers: Mapping[int, Sequence[Mark]]
 
-    def revise(self, numbers: Sequence[int], batch: Judged) -> Sequence[Sentence]:
+    def revise(self, numbers: Sequence[int], batch: CombinedBatch) -> Sequence[Sentence]:
         """The sentences with the given numbers. Without a single answer they stay as they are."""
         sentences = batch.sentences
         if self.answers:
@@ -87,7 +87,7 @@ class Reviser:
         # A model's sentences are final. Those of output files go on to the further layers.
         return as_columns(sentences) if batch.outputs else sentences
 
-    def revise_from(self, first: int, batch: Judged) -> Sequence[Sentence]:
+    def revise_from(self, first: int, batch: CombinedBatch) -> Sequence[Sentence]:
         """Consecutive sentences, of which the first has the given number."""
         return self.revise(range(first, first + len(batch.sentences)), batch)
 
@@ -115,7 +115,7 @@ class Reviser:
             np.minimum(confidences[rows], _SUREST).round(4),
             names[lattice["votes"][rows]],
         )
-        words = list(map(Word, *(column.tolist() for column in columns)))
+        words = list(map(RevisedWord, *(column.tolist() for column in columns)))
         bounds = np.searchsorted(lattice["sentence"][rows], [*numbers, numbers[-1] + 1]).tolist()
         return [
             answered(
@@ -147,7 +147,7 @@ def as_columns(sentences: Sequence[Sentence]) -> Batch:
 
 def with_answers(sentence: Sentence, marks: Sequence[Mark]) -> Sentence:
     """The sentence with its answers, and no other change."""
-    words = [Word(tag, 1.0, ()) for tag in sentence.tags]
+    words = [RevisedWord(tag, 1.0, ()) for tag in sentence.tags]
     changed = answered(sentence, marks, list(tokens_of(sentence)), words, ())
     return replace(changed, confidences=None)
 
@@ -156,7 +156,7 @@ def answered(
     before: Sentence,
     marks: Sequence[Mark],
     tokens: list[TokenSplit],
-    words: list[Word],
+    words: list[RevisedWord],
     members: Sequence[str],
 ) -> Sentence:
     """A sentence of some tokens and words, with answers put in and the layers of `before`."""
@@ -187,7 +187,7 @@ def answered(
     )
 
 
-def _reasons(before: Sentence, words: Sequence[Word]) -> Iterable[str]:
+def _reasons(before: Sentence, words: Sequence[RevisedWord]) -> Iterable[str]:
     for at, (word, old) in enumerate(zip(words, before.tags, strict=True)):
         if word.confidence == 1:
             yield "answered"
@@ -202,10 +202,10 @@ def _reasons(before: Sentence, words: Sequence[Word]) -> Iterable[str]:
 def _spliced(
     text: str,
     tokens: list[TokenSplit],
-    words: list[Word],
+    words: list[RevisedWord],
     new: Sequence[TokenSplit],
     tags: Sequence[str],
-) -> tuple[list[TokenSplit], list[Word]]:
+) -> tuple[list[TokenSplit], list[RevisedWord]]:
     """Put tokens in. What they leave of a token that they cut becomes a token, of no confidence."""
     start, end = new[0][0], new[-1][1]
     left = [token for token in tokens if token[1] <= start]
@@ -215,7 +215,7 @@ def _spliced(
     head = _remainder(text, old[0][0], start) if old else []
     tail = _remainder(text, end, old[-1][1]) if old else []
     middle = [*head, *new, *tail]
-    blank = Word(None, 0.0, [None] * len(words[0].votes) if words else ())
+    blank = RevisedWord(None, 0.0, [None] * len(words[0].votes) if words else ())
     fresh = [
         words[first + at] if same else words[first + at]._replace(confidence=0.0)
         for at, same in (_counterparts(text, middle, old) if old else ())

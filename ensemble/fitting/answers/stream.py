@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Generic, TypeVar
 
 from ensemble.core.progress import track
-from ensemble.fitting.answers.lattice import Judged
+from ensemble.fitting.answers.lattice import CombinedBatch
 from ensemble.fitting.answers.learner import Learner
 from ensemble.fitting.answers.revising import Reviser
 from ensemble.fitting.answers.survey import Survey
@@ -42,7 +42,7 @@ class Spool(Generic[Batch]):
 def learn_from_answers(
     path: str | os.PathLike[str],
     batches: Iterable[Batch],
-    judge: Callable[[Batch], Judged],
+    judge: Callable[[Batch], CombinedBatch],
     members: Sequence[str],
     calibrated: bool,
     tags: Iterable[str] = (),

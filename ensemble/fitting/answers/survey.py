@@ -11,7 +11,7 @@ import numpy as np
 from ensemble.combiners.ballots import NONE
 from ensemble.errors import AlignmentError, InputError
 from ensemble.fitting.answers.features import Design, Usage
-from ensemble.fitting.answers.lattice import Judged, Lattice, build
+from ensemble.fitting.answers.lattice import CombinedBatch, Lattice, build
 from ensemble.fitting.answers.placing import NEW_TAG, Mark, in_force, place, refuse_contradictions
 from ensemble.formats.answers import AnswerRow, count_characters
 from ensemble.learning.word_cache import Vocabulary
@@ -32,7 +32,7 @@ class Survey:
 
     def __init__(
         self,
-        batches: Iterable[Judged],
+        batches: Iterable[CombinedBatch],
         members: Sequence[str],
         calibrated: bool,
         tags: Iterable[str] = (),

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from ensemble.errors import AlignmentError
-from ensemble.fitting.answers.lattice import Judged
+from ensemble.fitting.answers.lattice import CombinedBatch
 from ensemble.fitting.answers.revising import with_answers
 from ensemble.fitting.answers.survey import Survey
 from ensemble.formats.answers import AnswerRow, AnswerSheet, count_characters
@@ -23,10 +23,10 @@ def _survey(
     sentences: Sequence[Sentence], rows: Sequence[AnswerRow], tags: Iterable[str]
 ) -> Survey:
     bare = [replace(each, votes=None) if each.votes else each for each in sentences]
-    return Survey([Judged(bare, {})], ["gold"], False, tags, [row.position for row in rows])
+    return Survey([CombinedBatch(bare, {})], ["gold"], False, tags, [row.position for row in rows])
 
 
-def taught(gold: Sequence[Sentence], path: str | os.PathLike[str]) -> list[Sentence]:
+def add_answers(gold: Sequence[Sentence], path: str | os.PathLike[str]) -> list[Sentence]:
     """The training data with the answers in it.
 
     Answers about the gold's own text correct it. Those about another text are added, each as a

@@ -182,3 +182,16 @@ def test_raw_text_past_the_limit_is_refused_before_any_member_runs(monkeypatch):
     with pytest.raises(LimitError, match="limit of 10"):
         member.tag("قلم،" * 6)
     assert len(member.seen) == 1
+
+
+def test_a_timeout_is_said_at_once_and_smaller_batches_are_tried(caplog):
+    class Slow(Tagger):
+        def predict(self, sentences):
+            if len(sentences) > 1:
+                error = MemberError("did not answer")
+                error.timed_out = True
+                raise error
+            return [each.with_tags(["X"]) for each in sentences]
+
+    assert [each.tags for each in Slow().tag_all(["a", "b"])] == [("X",), ("X",)]
+    assert "Slow: did not answer. Its 2 sentences are tried again in halves" in caplog.text

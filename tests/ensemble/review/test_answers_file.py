@@ -4,7 +4,7 @@ import pytest
 
 from ensemble import Review, Sentence
 from ensemble.errors import AlignmentError, InputError, TagsetError
-from ensemble.fitting.answers.training import taught
+from ensemble.fitting.answers.training import add_answers
 
 
 @pytest.fixture
@@ -124,7 +124,7 @@ def test_other_layers_stay_where_they_fit(tmp_path, parse):
     )
     rows = "0,New,New York/PROPN", "7,cannot,can/AUX not/PART", "13,sleep,VERB", "18,now,ADV"
     (path := tmp_path / "a.csv").write_text("\n".join(["position,form,correction", *rows]))
-    result = taught([sentence], path)[0]
+    result = add_answers([sentence], path)[0]
     assert result.forms == ("New York", "can", "not", "sleep", "now")
     assert result.lemmas[3:] == ("sleep", "now") and result.features[3:] == (None, "PronType=Dem")
     assert result.heads == (4, 4, 2, 0, 4)

@@ -4,7 +4,7 @@ import pytest
 
 from ensemble import Ensemble, Review, Sentence, agree, combine, load, read, train, write
 from ensemble.errors import AlignmentError
-from ensemble.fitting.answers.training import taught
+from ensemble.fitting.answers.training import add_answers
 from ensemble.formats.answers import count_characters
 from ensemble.pipeline import combine as combining
 from ensemble.taggers import LinearTagger
@@ -107,7 +107,7 @@ def test_a_model_s_answers_serve_agree_and_train(toy, table, tmp_path):
     assert_answers_hold(table(path), agree(model, text, answers=path))
     # The answers are about another text than this gold, so their own contexts are learned from.
     gold = toy.outputs["a"][100:]
-    assert len(taught(gold, path)) == len(gold) + 30
+    assert len(add_answers(gold, path)) == len(gold) + 30
     plain, better = (train(LinearTagger(), gold, answers=it) for it in (None, path))
     assert toy.f1(better.tag_all(text)) > toy.f1(plain.tag_all(text)) + 2
 
