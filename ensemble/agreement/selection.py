@@ -138,6 +138,11 @@ class Selection:
                 ):
                     safe = [False] * len(safe)
                 found[at][layer] = safe
+        for sentence, kept, layers in zip(window, tags, found, strict=True):
+            # Nobody votes on a label that a wrapper gives by rule, so it goes with its tag.
+            if sentence.own_tags and sentence.rows is None and "xpos" not in layers:
+                pairs = zip(kept, sentence.tags, strict=True)
+                layers["xpos"] = [tag is not None and tag == combined for tag, combined in pairs]
         return found
 
     def _safe_values(self, sentences: Sequence[Sentence], layer: str) -> list[bool]:

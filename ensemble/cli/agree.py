@@ -11,12 +11,12 @@ import typer
 from ensemble.cli import common
 from ensemble.cli.combine import Answers, Combining, by_content
 from ensemble.cli.options import AllowExternal, Json, Model, NoCache, Output, To, with_option_groups
-from ensemble.cli.reading import Reading
-from ensemble.cli.scaling import Scaling
-from ensemble.cli.selecting import Selecting, SplitSentences
+from ensemble.cli.options.reading import Reading
+from ensemble.cli.options.scaling import Scaling
+from ensemble.cli.options.selecting import Selecting, SplitSentences
+from ensemble.cli.options.tweets import TweetOptions
 from ensemble.cli.tables import format_rows, print_json, print_table
 from ensemble.cli.tag import split_lines
-from ensemble.cli.tweet_options import TweetOptions
 
 if TYPE_CHECKING:
     from ensemble.agreement.report import Report

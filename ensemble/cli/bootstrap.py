@@ -20,12 +20,12 @@ from ensemble.cli.options import (
     Unlabelled,
     with_option_groups,
 )
-from ensemble.cli.reading import Reading
-from ensemble.cli.selecting import Selecting, SplitSentences
+from ensemble.cli.options.reading import Reading
+from ensemble.cli.options.selecting import Selecting, SplitSentences
+from ensemble.cli.options.tweets import TweetOptions
 from ensemble.cli.tables import print_json, print_table
 from ensemble.cli.tag import split_lines
 from ensemble.cli.train import Encoder, configured
-from ensemble.cli.tweet_options import TweetOptions
 
 logger = logging.getLogger(__name__)
 

@@ -10,8 +10,8 @@ import typer
 
 from ensemble.cli import common
 from ensemble.cli.options import Explain, Output, To, with_option_groups
-from ensemble.cli.reading import Reading
-from ensemble.cli.scaling import Scaling
+from ensemble.cli.options.reading import Reading
+from ensemble.cli.options.scaling import Scaling
 
 if TYPE_CHECKING:
     from collections.abc import Iterator, Mapping

@@ -13,8 +13,8 @@ from typing import TYPE_CHECKING
 
 import typer
 
+from ensemble.cli.options.reading import Reading
 from ensemble.cli.overwriting import protect_files_of
-from ensemble.cli.reading import Reading
 from ensemble.errors import ConfigError, InputError
 
 if TYPE_CHECKING:

@@ -19,7 +19,7 @@ from ensemble.cli.options import (
     Unlabelled,
     with_option_groups,
 )
-from ensemble.cli.reading import Reading
+from ensemble.cli.options.reading import Reading
 from ensemble.cli.train import Encoder, configured
 
 if TYPE_CHECKING:

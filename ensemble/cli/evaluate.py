@@ -10,8 +10,8 @@ import typer
 
 from ensemble.cli import common
 from ensemble.cli.options import AllowExternal, Json, Model, with_option_groups
-from ensemble.cli.reading import Reading
-from ensemble.cli.tweet_options import TweetOptions
+from ensemble.cli.options.reading import Reading
+from ensemble.cli.options.tweets import TweetOptions
 
 if TYPE_CHECKING:
     from pandas import DataFrame

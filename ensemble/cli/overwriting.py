@@ -130,7 +130,7 @@ def _check(files: Sequence[File], values: Mapping[str, Any], retags: bool) -> No
 
 def _check_retagging(output: File, values: Mapping[str, Any]) -> None:
     """`tag` may replace its input by a file of the same format that holds all that it held."""
-    from ensemble.cli.reading import Reading
+    from ensemble.cli.options.reading import Reading
     from ensemble.formats import output_format
 
     reading = Reading.from_values(values)

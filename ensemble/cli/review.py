@@ -22,11 +22,11 @@ from ensemble.cli.options import (
     To,
     with_option_groups,
 )
-from ensemble.cli.reading import Reading
-from ensemble.cli.selecting import SplitSentences
+from ensemble.cli.options.reading import Reading
+from ensemble.cli.options.selecting import SplitSentences
+from ensemble.cli.options.tweets import TweetOptions
 from ensemble.cli.tables import format_rows
 from ensemble.cli.tag import split_lines
-from ensemble.cli.tweet_options import TweetOptions
 
 if TYPE_CHECKING:
     import socket

@@ -21,9 +21,9 @@ from ensemble.cli.options import (
     To,
     with_option_groups,
 )
-from ensemble.cli.reading import Reading
-from ensemble.cli.scaling import Scaling
-from ensemble.cli.tweet_options import TweetOptions
+from ensemble.cli.options.reading import Reading
+from ensemble.cli.options.scaling import Scaling
+from ensemble.cli.options.tweets import TweetOptions
 
 if TYPE_CHECKING:
     from ensemble.text import Sentence

@@ -8,7 +8,7 @@ import typer
 
 from ensemble.cli import common
 from ensemble.cli.options import Config, Jobs, NoCache, Preset, Unlabelled, with_option_groups
-from ensemble.cli.reading import Reading
+from ensemble.cli.options.reading import Reading
 
 if TYPE_CHECKING:
     from ensemble.members.base import Tagger

@@ -6,7 +6,7 @@ import typer
 from typer.testing import CliRunner
 
 from ensemble.cli.options import with_option_groups
-from ensemble.cli.reading import Reading
+from ensemble.cli.options.reading import Reading
 from ensemble.errors import InputError
 from ensemble.formats import detect_format, plugins
 from ensemble.text import Origin, Sentence

@@ -1,4 +1,4 @@
-"""Options that several commands share."""
+"""Options that several commands share: single ones here, and each group in a module."""
 
 import functools
 import inspect
@@ -9,7 +9,7 @@ from typing import Annotated, Any
 
 import typer
 
-from ensemble.cli.reading import Reading
+from ensemble.cli.options.reading import Reading
 
 Output = Annotated[
     Path | None,
