@@ -3,6 +3,7 @@
 import logging
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from itertools import combinations
 from typing import Any
 
 import numpy as np
@@ -27,6 +28,8 @@ logger = logging.getLogger(__name__)
 _RAREST_FITTING = 0.005
 #: A member with a smaller share of its XPOS tags among another's uses another tagset.
 _SHARED_XPOS = 0.5
+#: A layer is worth a note if two members differ on this share of at least so many words.
+_DISPUTED, _FEWEST_COMPARED = 0.05, 100
 
 
 def has_layers(plan: Plan, outputs: Outputs) -> bool:
@@ -44,6 +47,7 @@ def unlearned_layers(plan: Plan) -> LayerChoice:
 def layers_by_agreement(plan: Plan, words: Words, gold: Sequence[Sentence] = ()) -> LayerChoice:
     """Weighted votes for each layer that the members give. The gold only adds to their habits."""
     choice, decided = unlearned_layers(plan), dict[str, Decided]()
+    disputed = {}
     for layer in plan.layers:
         if any(words.given(name, layer) for name in words.outputs):
             choice.rankers_[layer] = ranker = LayerRanker()
@@ -54,7 +58,29 @@ def layers_by_agreement(plan: Plan, words: Words, gold: Sequence[Sentence] = ())
                 ranker.weights_ = led_by(plan.leaders, _weights(poll))
             if layer == "head":
                 decided[layer] = Decided(poll, *ranker.decide(poll))
+            if plan.warns and not gold and (share := _widest_difference(poll)) >= _DISPUTED:
+                disputed[layer] = share
+    if disputed:
+        logger.info(
+            "two members differ on as much as this share of the words: %s. Without gold, such a "
+            "layer follows the majority's conventions, and may be worse than the best member's; "
+            "--gold settles it",
+            ", ".join(f"{layer} {share:.0%}" for layer, share in disputed.items()),
+        )
     return choice
+
+
+def _widest_difference(poll: Poll) -> float:
+    """The greatest share of the words on which two members that give the layer differ."""
+    votes = np.where(poll.words.same, poll.agreeing_votes(), NONE).T
+    return max(
+        (
+            float((one != other)[both].mean())
+            for one, other in combinations(votes, 2)
+            if (both := (one != NONE) & (other != NONE)).sum() >= _FEWEST_COMPARED
+        ),
+        default=0.0,
+    )
 
 
 def _weights(poll: Poll) -> dict[str, float]:
