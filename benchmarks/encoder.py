@@ -62,7 +62,7 @@ def on_padt(part="test"):
     both.save(WORK / "arabic-encoder.ensemble")
     plain, gold = ensemble.preset("arabic").with_options(folds=0), padt(part)
     compare(gold, plain.fit(padt("train"), dev=padt("dev"), unlabelled=[NEWS]), both)
-    selection = {"`--min-precision 0.99`": Selection(min_precision=0.99)}
+    selection = {f"`--min-precision {p}`": Selection(min_precision=p) for p in (0.99, 0.995)}
     for title, hide in HIDDEN.items():
         print(title)
         print_table(HEADER, measured(ModelTeachers(both), list(map(hide, gold)), gold, selection))
