@@ -21,7 +21,12 @@ def command(
         "examples"
     ),
 ) -> None:
-    """Copy out the sample files that the README and the guides use."""
+    """Copy out the sample files that the README and the guides use.
+
+    \b
+    Example:
+      ensemble examples my-samples
+    """
     source = next(filter(Path.is_dir, _PLACES))
     files = [path for path in sorted(source.rglob("*")) if path.is_file() and path.suffix != ".pyc"]
     copies = {folder / path.relative_to(source): path for path in files}

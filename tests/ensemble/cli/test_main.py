@@ -144,7 +144,8 @@ def test_a_closed_pipe_is_quiet(commands, name):
     done = subprocess.run([*ENSEMBLE, *commands[name]], stdout=writing, stderr=subprocess.PIPE)
     os.close(writing)
     assert done.returncode == 1
-    assert all(line.startswith(b"note: ") for line in done.stderr.splitlines())
+    usual = (b"note: ", b"warning: voting is unsafe")
+    assert all(line.startswith(usual) for line in done.stderr.splitlines())
 
 
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])

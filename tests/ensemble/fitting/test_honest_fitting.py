@@ -115,8 +115,8 @@ def test_a_member_that_has_seen_the_gold_draws_a_warning(pretrained, caplog):
 
 def test_judged_on_dev_only_its_confidences_hold(pretrained):
     model = Ensemble(pretrained, "stacking", rules=False, dev_only=["old"])
-    model.fit(corpus(200), dev=corpus(100, 1))
-    test = corpus(100, 2)
+    model.fit(corpus(200), dev=corpus(400, 1))
+    test = corpus(400, 2)
     tagged = list(model.tag_all(each.untagged() for each in test))
     promised = 100 * np.mean([each.confidences for each in tagged])
     assert promised == pytest.approx(evaluate(test, tagged).tags.f1, abs=4)
