@@ -38,7 +38,7 @@ docs: .venv/dev
 
 # The tests run on every core, so each keeps to one thread.
 test: lint docs
-	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --dist loadfile
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --dist loadfile --no-loadscope-reorder
 
 model: .venv/dev
 	$(BIN)/python -m ensemble.arabic.embedded_training $(PUD) $(WIKIPEDIA) $(TATOEBA)

@@ -2,11 +2,19 @@ import os
 import re
 import subprocess
 import sys
+from collections import Counter
 from pathlib import Path
 
 import pytest
 
 ROOT = Path(__file__).parent.parent
+#: Files of few but slow tests. Started last, they would leave the other cores idle.
+SLOW = {"test_install.py", "test_docs.py"}
+
+
+def pytest_collection_modifyitems(items):
+    sizes = Counter(item.path for item in items)
+    items.sort(key=lambda item: (item.path.name not in SLOW, -sizes[item.path], item.path))
 
 
 @pytest.fixture(scope="session")

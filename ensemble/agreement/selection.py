@@ -142,7 +142,8 @@ class Selection:
             # Nobody votes on a label that a wrapper gives by rule, so it goes with its tag.
             if sentence.own_tags and sentence.rows is None and "xpos" not in layers:
                 pairs = zip(kept, sentence.tags, strict=True)
-                layers["xpos"] = [tag is not None and tag == combined for tag, combined in pairs]
+                if any(safe := [tag is not None and tag == combined for tag, combined in pairs]):
+                    layers["xpos"] = safe
         return found
 
     def _safe_values(self, sentences: Sequence[Sentence], layer: str) -> list[bool]:
