@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable, Sequence
 from functools import cache
+from itertools import compress, count
+from operator import not_
 from typing import NamedTuple, TypeGuard
 
 import numpy as np
@@ -41,6 +43,14 @@ class _Texts(NamedTuple):
         pieces = [text.encode("utf-8", "backslashreplace") for text in texts]
         bounds = np.append(0, np.cumsum(lengths_of(pieces)))
         return cls(np.frombuffer(b"".join(pieces), np.uint8), bounds)
+
+    @classmethod
+    def of_lines(cls, texts: Sequence[str]) -> "_Texts":
+        """The same, and quicker, for texts that hold no line feed."""
+        lines = "\n".join([*texts, ""]).encode("utf-8", "backslashreplace")
+        ends = np.flatnonzero(np.frombuffer(lines, np.uint8) == ord("\n"))
+        data = np.frombuffer(lines.replace(b"\n", b""), np.uint8)
+        return cls(data, np.append(0, ends - np.arange(len(ends))))
 
     def extended(self, more: "_Texts") -> "_Texts":
         bounds = np.append(self.bounds, more.bounds[1:] + len(self.data))
@@ -117,11 +127,10 @@ def _form_cells(forms: Sequence[str]) -> _Texts:
     """Values that batches share are encoded once."""
     kept = forms.derived if isinstance(forms, SharedValues) else {}
     known: _Texts = kept.get("conllu") or _Texts.of(())
-    new = forms[len(known.bounds) - 1 :]
-    letters = "".join(new)
-    if " " in letters or not (letters.isprintable() and all(new)):
-        new = list(map(form_cell, new))
-    kept["conllu"] = known = known.extended(_Texts.of(new))
+    new = list(forms[len(known.bounds) - 1 :])
+    for at in compress(count(), map(not_, map(str.isalpha, new))):
+        new[at] = form_cell(new[at])
+    kept["conllu"] = known = known.extended(_Texts.of_lines(new))
     return known
 
 

@@ -29,7 +29,10 @@ _VARIANTS = str.maketrans("کڪیےہھەٱۀۃ", "ككييهههاةة") | _DIG
 _DECORATION = regex.compile(r"[\u0610-\u061a\u064b-\u065f\u0670\u06d6-\u06ed\u0640\p{Cf}]")
 _PRESENTATION_FORMS = regex.compile(r"[\ufb50-\ufdff\ufe70-\ufefc]+")
 _SPACE_BEFORE_MARK = regex.compile(r" (?=\p{M})")
-_UNUSUAL = re.compile(r"[^\x00-\x7f\u0621-\u063a\u0641-\u064a\u060c\u061b\u061f]")
+#: What `plain` never changes, and the commonest marks, which it only drops.
+_USUAL = r"\x00-\x7f\u0621-\u063a\u0641-\u064a\u060c\u061b\u061f«»\u2013\u2014\u201c\u201d"
+VOWEL_MARKS = r"\u0640\u064b-\u0652"
+_UNUSUAL, _RARE = re.compile(f"[^{_USUAL}]"), re.compile(f"[^{_USUAL}{VOWEL_MARKS}]")
 _ARABIC_LETTER = regex.compile(r"[\p{Arabic}&&\p{L}]", regex.VERSION1)
 _OTHER_LANGUAGES = re.compile("[\u0672-\u06d3\u06d5\u0750-\u077f]")
 
@@ -72,7 +75,7 @@ def plain(text: str, spelling: Spelling = "arabic") -> str:
     """
     if spelling == "as-is" or not _UNUSUAL.search(text):
         return text
-    return _undecorated(text, spelling) or text
+    return (_undecorated(text, spelling) if _RARE.search(text) else _UNUSUAL.sub("", text)) or text
 
 
 def plain_words(words: Sequence[str], spelling: Spelling = "arabic") -> list[str]:

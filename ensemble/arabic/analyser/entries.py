@@ -53,7 +53,7 @@ class Entries:
         return self._stems.array[: self._stem_count]
 
     def stem_field(self, analyses: Analyses, column: int | slice) -> Index:
-        return self._stems.array.take(analyses.stems, axis=0)[:, column].astype(np.intp)
+        return self._stems.array[analyses.stems, column].astype(np.intp)
 
     def affix_field(self, analyses: Analyses, column: int) -> Index:
         return self._affixes.array[:, column].take(analyses.affixes).astype(np.intp)

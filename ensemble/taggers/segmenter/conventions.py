@@ -22,8 +22,12 @@ from ensemble.text.tokeniser import Atom, atoms, chunk_spans
 _ONE_WORD = regex.compile(r"\p{Lo}+|\p{Lu}?\p{Ll}+")
 _LAST_SPACE = 0x3000
 _SPACE, _LETTER, _OTHER = range(3)
-_AROUND_WORD = regex.compile(r"(\p{P}*)(\p{Lo}[\p{Lo}\p{Lm}\p{Mn}]*)(\p{P}*)")
-_ANY_WORD = "\U00010000"
+#: A number, or a word of a script without case. All split alike, but for those that a rule names.
+_RUN = regex.compile(r"(\d+|\p{Lo}[\p{Lo}\p{Lm}\p{Mn}]*)")
+_ANY_WORD, _ANY_NUMBER = "\U00010000", "\U0001d7d6"
+_PATTERN = regex.compile(rf"[\p{{P}}{_ANY_WORD}{_ANY_NUMBER}]+")
+#: In a longer chunk the tokeniser's limits on repeats could matter.
+_LONGEST_BY_PATTERN = 60
 #: When more chunks or letters than this are remembered, all are forgotten.
 _MOST_CHUNKS, _MOST_LETTERS = 200_000, 4_000_000
 #: A letter of raw text foretells work on so many items of arrays.
@@ -156,9 +160,10 @@ class Conventions(threading.local):
 
     def __init__(self, rules: Mapping[str, bool]) -> None:
         self._rules = rules
-        self._named = {part[1:] for rule in rules for part in rule.split(" ") if part[:1] == "="}
+        named = [part for rule in rules for part in rule.split(" ") if part[:1] == "="]
+        self._named = set(_RUN.findall(" ".join(named)))
         self._chunks = _Chunks()
-        self._template = lru_cache(1 << 12)(self._spaced_by_rules)
+        self._template = lru_cache(1 << 12)(self._spaced_pattern)
 
     def __reduce__(self) -> tuple[type["Conventions"], tuple[Mapping[str, bool]]]:
         return type(self), (self._rules,)
@@ -198,11 +203,21 @@ class Conventions(threading.local):
         return tokens
 
     def _spaced(self, chunk: str) -> str:
-        """The chunk with spaces between its tokens. Most words split as any other would."""
-        found = _AROUND_WORD.fullmatch(chunk)
-        if found and plain(found[2]) not in self._named:
-            return self._template(found[1] + _ANY_WORD + found[3]).replace(_ANY_WORD, found[2])
+        """The chunk with spaces between its tokens."""
+        parts = _RUN.split(chunk)
+        runs = tuple(parts[1::2])
+        if len(chunk) <= _LONGEST_BY_PATTERN and self._named.isdisjoint(map(plain, runs)):
+            parts[1::2] = [_ANY_NUMBER if run.isdecimal() else _ANY_WORD for run in runs]
+            if template := self._template("".join(parts)):
+                return template % runs
         return chunk if _ONE_WORD.fullmatch(chunk) else self._spaced_by_rules(chunk)
+
+    def _spaced_pattern(self, pattern: str) -> str | None:
+        """A format string for all chunks of words, numbers and punctuation in this order."""
+        if not _PATTERN.fullmatch(pattern):
+            return None
+        spaced = self._spaced_by_rules(pattern).replace("%", "%%")
+        return spaced.replace(_ANY_WORD, "%s").replace(_ANY_NUMBER, "%s")
 
     def _spaced_by_rules(self, chunk: str) -> str:
         pieces = atoms(chunk)

@@ -1,5 +1,6 @@
 """Gives segments that were found in plain spelling the letters and marks that the user wrote."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from itertools import accumulate, pairwise
@@ -9,9 +10,11 @@ import regex
 from rapidfuzz.distance import Levenshtein
 
 from ensemble.text import Sentence
-from ensemble.text.spelling import Spelling, is_decoration, plain
+from ensemble.text.spelling import VOWEL_MARKS, Spelling, is_decoration, plain
 
 _CLUSTER = regex.compile(r".[\p{M}\p{Cf}]*", regex.DOTALL)
+#: Most marked words have only such letters, and need no aligning.
+_VOWELLED = re.compile(rf"[\u0621-\u063a\u0641-\u064a][{VOWEL_MARKS}]*")
 
 
 class _Letter(NamedTuple):
@@ -47,7 +50,11 @@ def as_written(
     """The segments of a token with its own letters and marks, except where a letter is restored."""
     if len(forms) == 1:
         return (surface,)
-    bare, letters, joined = plain(surface, spelling), _letters(surface, spelling), "".join(forms)
+    bare, joined = plain(surface, spelling), "".join(forms)
+    if bare == joined and "".join(vowelled := _VOWELLED.findall(surface)) == surface != bare:
+        bounds = pairwise(accumulate(map(len, forms), initial=0))
+        return tuple(["".join(vowelled[start:stop]) for start, stop in bounds])
+    letters = _letters(surface, spelling)
     if bare == surface or len(letters) != len(bare):
         return tuple(forms)
     sources: dict[int, int] = {}

@@ -5,6 +5,7 @@ from copy import deepcopy
 from dataclasses import replace
 
 import pytest
+from hypothesis import given, strategies as st
 
 import ensemble
 from ensemble.core import native
@@ -14,6 +15,7 @@ from ensemble.members.conformance import check_tagger
 from ensemble.pipeline.configuration import preset
 from ensemble.pipeline.train import train
 from ensemble.taggers import LinearTagger, Segmenter
+from ensemble.taggers.segmenter.conventions import Conventions
 from ensemble.taggers.segmenter.written import as_written
 from ensemble.text import Sentence
 from ensemble.text.tokeniser import tokenise
@@ -78,10 +80,19 @@ def test_splits_and_restores_as_the_corpus_does(segmenter, text, expected):
         ("ﻻﺑﻦ", "ل ابن", "ل اﺑﻦ"),
         ("ب١٢", "ب 12", "ب ١٢"),
         ("ﻗﺼﺘﻪ", "قصة ه", "ﻗﺼة ﻪ"),
+        ("وَبَــابُهُ", "و باب ه", "وَ بَــابُ هُ"),
+        ("ـوبابه", "و باب ه", "ـو باب ه"),
     ],
 )
 def test_segments_keep_the_users_letters(surface, forms, expected):
     assert as_written(surface, forms.split()) == tuple(expected.split())
+
+
+@given(st.lists(st.sampled_from([*"بدa12٣.,:%#@-()/<َـ«", "km", "www.", "😀"]), min_size=1))
+def test_chunks_split_by_their_pattern_as_by_the_rules(parts):
+    rules = {"8 + :": True, "x | 8": False, "=د | .": False, "=1.2 | %": False, "8 | %": True}
+    conventions, chunk = Conventions(rules), "".join(parts)
+    assert conventions._spaced(chunk) == conventions._spaced_by_rules(chunk)
 
 
 def test_marks_can_be_left_out():
