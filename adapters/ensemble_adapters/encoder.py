@@ -32,9 +32,11 @@ DEFAULT_MODEL = "FacebookAI/xlm-roberta-base"
 #: Part of each checkpoint's name. Raise it when a change to training changes the weights.
 _RECIPE = 1
 #: The default passes over a corpus of at least so many segments.
-_EPOCHS = ((100_000, 2), (25_000, 3), (5_000, 5), (0, 10))
+_EPOCHS = ((100_000, 3), (25_000, 4), (5_000, 5), (0, 10))
 #: A deeper encoder loses its last third, which serves its pretraining task more than tagging.
 _FEWEST_LAYERS = 6
+#: The share of the learning rate at which it catches up on gold that was set aside.
+_CATCH_UP_PACE = 0.3
 
 
 class EncoderTagger(PretrainedAdapter):
@@ -52,7 +54,7 @@ class EncoderTagger(PretrainedAdapter):
     layers : int, optional
         How many of the encoder's layers to keep. By default two thirds, and at least 6.
     epochs : int, optional
-        Passes over the data. By default 10; 5 from 5,000 segments, 3 from 25,000, 2 from 100,000.
+        Passes over the data. By default 10; 5 from 5,000 segments, 4 from 25,000, 3 from 100,000.
     learning_rate : float, default 0.0001
         The peak rate of the pretrained layers.
     copy_base : bool, default True
@@ -74,6 +76,7 @@ class EncoderTagger(PretrainedAdapter):
     trainable = True
     learns_from_partial = True
     cross_fit = False
+    catches_up = True
     option_ranges: ClassVar = {
         "layers": (1, math.inf),
         "epochs": (1, math.inf),
@@ -121,21 +124,58 @@ class EncoderTagger(PretrainedAdapter):
 
     def fit(self, sentences: Iterable[Sentence]) -> Self:
         self._require_usable()
-        from ensemble_adapters.encoders.checkpoints import Checkpoint
-        from ensemble_adapters.encoders.network import Network, as_arrays
-        from ensemble_adapters.encoders.training import Examples, fine_tune
+        from ensemble_adapters.encoders.network import Network
 
         gold, base = TrainingSet.of(sentences, "as-is"), Pretrained(self.source)
         vocabulary = base.vocabulary()
-        epochs = self.epochs or next(n for size, n in _EPOCHS if len(gold.targets) >= size)
-        windows = Subwords(*vocabulary).windows(gold.sentences)
+        network = Network.on(base.encoder(self._layers_of(base)), len(gold.labels))
+        epochs = self._epochs_for(len(gold.targets))
+        weights = self._tuned(network, Subwords(*vocabulary), gold, epochs, self.learning_rate)
+        self.close()
+        place = os.path.abspath(base.name) if os.path.isdir(base.name) else base.name
+        self.restore(
+            {
+                "labels_": gold.labels,
+                "config_": network.settings(),
+                "tokenizer_": tuple(vocabulary),
+                "weights_": weights,
+                "embeddings_": network.embeddings if self.copy_base else None,
+                "base_": None if self.copy_base else (place, _digest(*network.embeddings)),
+            }
+        )
+        return self
+
+    def catch_up(self, new: Sequence[Sentence], seen: Sequence[Sentence]) -> Self:
+        """Train on gently, with as many sentences that it has seen, so that it forgets little."""
+        self.require_fitted("weights_")
+        rehearsed = seen[:: max(len(seen) // len(new), 1)]
+        gold = TrainingSet.of([*new, *rehearsed], "as-is").with_labels(self.labels_)
+        subwords, network = self._start()
+        network.float().requires_grad_(True)
+        epochs = math.ceil(self._epochs_for(sum(len(each.forms) for each in seen)) / 2)
+        weights = self._tuned(network, subwords, gold, epochs, self.learning_rate * _CATCH_UP_PACE)
+        self.close()
+        self.restore(self.state() | {"weights_": weights})
+        return self
+
+    def _epochs_for(self, segments: int) -> int:
+        return self.epochs or next(epochs for size, epochs in _EPOCHS if segments >= size)
+
+    def _tuned(
+        self, network: Network, subwords: Subwords, gold: TrainingSet, epochs: int, rate: float
+    ) -> dict[str, NDArray[np.int16]]:
+        """The network's weights after training, from the cache if it has been trained so before."""
+        from ensemble_adapters.encoders.checkpoints import Checkpoint
+        from ensemble_adapters.encoders.network import as_arrays
+        from ensemble_adapters.encoders.training import Examples, fine_tune
+
+        windows = subwords.windows(gold.sentences)
         windows = [window for window in windows if gold.weights[window.segments].any()]
         data = Examples(windows, _places(gold.sentences), gold.targets, gold.weights)
-        network = Network.on(base.encoder(self._layers_of(base)), len(gold.labels))
         key = _digest(
-            repr((_RECIPE, epochs, self.learning_rate, self.seed)).encode(),
+            repr((_RECIPE, epochs, rate, self.seed)).encode(),
             *network.embeddings,
-            *(each.detach().numpy() for each in network.parameters()),
+            *(each.detach().cpu().numpy() for each in network.parameters()),
             *(window.ids for window in windows),
             *data[1:],
         )
@@ -144,21 +184,9 @@ class EncoderTagger(PretrainedAdapter):
         if weights := checkpoint.finished():
             logger.info("the fine-tuned encoder came from the cache")
         else:
-            fine_tune(network, data, epochs, self.learning_rate, self.seed, checkpoint)
+            fine_tune(network, data, epochs, rate, self.seed, checkpoint)
             checkpoint.finish(weights := network.weights())
-        self.close()
-        place = os.path.abspath(base.name) if os.path.isdir(base.name) else base.name
-        self.restore(
-            {
-                "labels_": gold.labels,
-                "config_": network.settings(),
-                "tokenizer_": tuple(vocabulary),
-                "weights_": as_arrays(weights),
-                "embeddings_": network.embeddings if self.copy_base else None,
-                "base_": None if self.copy_base else (place, _digest(*network.embeddings)),
-            }
-        )
-        return self
+        return as_arrays(weights)
 
     def restore(self, state: Mapping[str, Any]) -> None:
         super().restore(state)

@@ -124,7 +124,7 @@ class FileTeachers:
 
     def decide(self, outputs: Outputs, revise: Revise | None = None) -> list[Sentence]:
         """`revise` sees all the votes, and must itself leave only those that count."""
-        segmentation, choice, layers, extras = self.combination
+        segmentation, choice, layers, extras, _ = self.combination
         counting = Combination(
             segmentation,
             choice if revise else _CountedVotes(choice, self.any_split),

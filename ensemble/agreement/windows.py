@@ -8,8 +8,9 @@ from typing import Generic, NamedTuple, TypeVar
 
 from ensemble.agreement.teachers import Row
 from ensemble.formats.answers import count_characters
-from ensemble.text.sentence import Sentence, batches_of
+from ensemble.text.sentence import Sentence
 from ensemble.text.spelling import plain
+from ensemble.text.streams import batches_of
 
 Item = TypeVar("Item", Sentence, Row)
 

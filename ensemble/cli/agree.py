@@ -10,7 +10,18 @@ import typer
 
 from ensemble.cli import common
 from ensemble.cli.combine import Answers, Combining, by_content
-from ensemble.cli.options import AllowExternal, Json, Model, NoCache, Output, To, with_option_groups
+from ensemble.cli.options import (
+    AllowExternal,
+    Input,
+    Json,
+    Model,
+    NoCache,
+    Output,
+    Outputs,
+    Segmented,
+    To,
+    with_option_groups,
+)
 from ensemble.cli.options.reading import Reading
 from ensemble.cli.options.scaling import Scaling
 from ensemble.cli.options.selecting import Selecting, SplitSentences
@@ -32,15 +43,9 @@ def command(
     combining: Combining,
     reading: Reading,
     tweeting: TweetOptions,
-    outputs: Annotated[
-        list[Path] | None,
-        typer.Argument(metavar="[OUTPUT...]", help="Taggers' outputs of one text."),
-    ] = None,
+    outputs: Outputs = None,
     model: Model = None,
-    source: Annotated[
-        Path | None,
-        typer.Option("--input", metavar="TEXT", help="Text or CoNLL-U for the model to label."),
-    ] = None,
+    source: Input = None,
     output: Output = None,
     to: To = None,
     gold: Annotated[
@@ -58,9 +63,7 @@ def command(
     max_disagreements: Annotated[
         int, typer.Option(min=1, metavar="N", help="Export only the most doubtful N.")
     ] = 10_000,
-    segmented: Annotated[
-        bool, typer.Option("--segmented", help="The text has spaces between its segments.")
-    ] = False,
+    segmented: Segmented = False,
     split_sentences: SplitSentences = False,
     json: Json = False,
     allow_external: AllowExternal = False,

@@ -12,6 +12,7 @@ from ensemble.cli.combine import by_content
 from ensemble.cli.options import (
     AllowExternal,
     Config,
+    Encoder,
     Jobs,
     Json,
     Model,
@@ -25,7 +26,7 @@ from ensemble.cli.options.selecting import Selecting, SplitSentences
 from ensemble.cli.options.tweets import TweetOptions
 from ensemble.cli.tables import print_json, print_table
 from ensemble.cli.tag import split_lines
-from ensemble.cli.train import Encoder, configured
+from ensemble.cli.train import configured
 
 logger = logging.getLogger(__name__)
 

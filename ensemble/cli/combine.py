@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from ensemble.cli import common
-from ensemble.cli.options import Explain, Output, To, with_option_groups
+from ensemble.cli.options import Encoder, Explain, Output, To, with_option_groups
 from ensemble.cli.options.reading import Reading
 from ensemble.cli.options.scaling import Scaling
 
@@ -86,13 +86,14 @@ class Combining:
         gold: list[Path] | None,
         reading: Reading,
         warns: bool = True,
+        encoder: str | None = None,
     ) -> "tuple[Combination, Iterator[dict[str, list[Sentence]]]]":
         from ensemble.pipeline.combine import fit_outputs
 
         plan = replace(self.plan(list(openers), reading), warns=warns)
         sentences = common.read_gold(gold, by_content(reading)) if gold else None
         with common.as_bad_usage():
-            return fit_outputs(openers, plan, sentences, self.read_text(reading))
+            return fit_outputs(openers, plan, sentences, self.read_text(reading), encoder)
 
 
 def by_content(reading: Reading) -> Reading:
@@ -116,6 +117,7 @@ def command(
         ),
     ] = None,
     answers: Answers = None,
+    encoder: Encoder = None,
     output: Output = None,
     to: To = None,
     explain: Explain = False,
@@ -137,7 +139,7 @@ def command(
     common.check_stdin(*outputs, *gold or (), combining.text)
     run = scaling.run(context, outputs, output, to, reading.tags)
     with common.output_openers(outputs, reading) as openers:
-        combination, aligned = combining.fit(openers, gold, reading, warns=not answers)
+        combination, aligned = combining.fit(openers, gold, reading, not answers, encoder)
         reviser, batches = fit_answers(combination, list(openers), aligned, answers)
         work = _Work(combination, run.rendering, explain, reviser)
         items = numbered(batches, lambda batch: max(map(len, batch.values())))
@@ -174,4 +176,5 @@ class _Work:
         return Part(self.rendering.in_order(sentences, first), dict(faults))
 
     def close(self) -> None:
-        pass
+        for _, member in self.combination.trained:
+            member.close()

@@ -12,6 +12,7 @@ import typer
 from ensemble.cli import common
 from ensemble.cli.options import (
     Config,
+    Encoder,
     Jobs,
     Json,
     NoCache,
@@ -20,7 +21,7 @@ from ensemble.cli.options import (
     with_option_groups,
 )
 from ensemble.cli.options.reading import Reading
-from ensemble.cli.train import Encoder, configured
+from ensemble.cli.train import configured
 
 if TYPE_CHECKING:
     from pandas import DataFrame

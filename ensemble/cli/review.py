@@ -15,10 +15,13 @@ from ensemble.cli.combine import Combining
 from ensemble.cli.options import (
     AllowExternal,
     Config,
+    Input,
     Jobs,
     Model,
     NoCache,
+    Outputs,
     Preset,
+    Segmented,
     To,
     with_option_groups,
 )
@@ -44,15 +47,9 @@ def command(
     combining: Combining,
     reading: Reading,
     tweeting: TweetOptions,
-    outputs: Annotated[
-        list[Path] | None,
-        typer.Argument(metavar="[OUTPUT...]", help="Taggers' outputs of one text."),
-    ] = None,
+    outputs: Outputs = None,
     model: Model = None,
-    source: Annotated[
-        Path | None,
-        typer.Option("--input", metavar="TEXT", help="Text or CoNLL-U for the model to tag."),
-    ] = None,
+    source: Input = None,
     audit: Annotated[
         Path | None, typer.Option(metavar="GOLD", help="Look for mistakes in this corpus.")
     ] = None,
@@ -84,9 +81,7 @@ def command(
     ] = False,
     preset: Preset = None,
     config: Config = None,
-    segmented: Annotated[
-        bool, typer.Option("--segmented", help="The text has spaces between its segments.")
-    ] = False,
+    segmented: Segmented = False,
     split_sentences: SplitSentences = False,
     jobs: Jobs = 1,
     allow_external: AllowExternal = False,

@@ -18,12 +18,14 @@ from ensemble.cli.options import (
     Model,
     NoCache,
     Output,
+    Segmented,
     To,
     with_option_groups,
 )
 from ensemble.cli.options.reading import Reading
 from ensemble.cli.options.scaling import Scaling
 from ensemble.cli.options.tweets import TweetOptions
+from ensemble.core.garbage import collect_rarely
 
 if TYPE_CHECKING:
     from ensemble.text import Sentence
@@ -46,9 +48,7 @@ def command(
     model: Model = None,
     output: Output = None,
     to: To = None,
-    segmented: Annotated[
-        bool, typer.Option("--segmented", help="The text has spaces between its segments.")
-    ] = False,
+    segmented: Segmented = False,
     split_sentences: Annotated[
         bool, typer.Option("--split-sentences", help="A line may hold several sentences.")
     ] = False,
@@ -66,6 +66,7 @@ def command(
       echo "وقال الوزير إن كتابه سيصدر" | ensemble tag
       ensemble tag news.txt -m news.ensemble --to tsv -o news.tsv
     """
+    collect_rarely()
     from ensemble.arabic.transliterated import tag_buckwalter
     from ensemble.scale.rendering import Rendered, numbered
     from ensemble.text import batches

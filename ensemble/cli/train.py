@@ -7,21 +7,21 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from ensemble.cli import common
-from ensemble.cli.options import Config, Jobs, NoCache, Preset, Unlabelled, with_option_groups
+from ensemble.cli.options import (
+    Config,
+    Encoder,
+    Jobs,
+    NoCache,
+    Preset,
+    Unlabelled,
+    with_option_groups,
+)
 from ensemble.cli.options.reading import Reading
 
 if TYPE_CHECKING:
     from ensemble.members.base import Tagger
 
 logger = logging.getLogger(__name__)
-
-Encoder = Annotated[
-    str | None,
-    typer.Option(
-        metavar="NAME",
-        help="Add a member that fine-tunes this Hugging Face encoder, given by name or folder.",
-    ),
-]
 
 
 def configured(preset: str | None, config: Path | None, encoder: str | None) -> "Tagger":

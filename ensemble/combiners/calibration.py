@@ -9,6 +9,9 @@ from ensemble.learning.arrays import Flags, Floats
 
 _SMALLEST_GROUP = 50
 _GROUPS = 200
+#: A sample of fewer decisions is too small to calibrate on alone.
+_SMALLEST_SAMPLE = 2_000
+_STANDARD_ERRORS = 2
 
 
 class Calibration(Component):
@@ -42,3 +45,20 @@ class Calibration(Component):
             return strengths
         # Below the weakest step there is no evidence, so the line runs down to zero.
         return np.interp(strengths, np.r_[0, self.strengths_], np.r_[0, self.accuracies_])
+
+
+def cautious_calibration(strengths: Floats, right: Flags, in_first: Flags) -> Calibration:
+    """From two samples of text together, or from the harder alone if they clearly differ.
+
+    Which of them new text resembles is unknown, and too high a confidence does the more harm.
+    """
+    pooled, samples = Calibration().fit(strengths, right), (in_first, ~in_first)
+    if min(sample.sum() for sample in samples) < _SMALLEST_SAMPLE:
+        return pooled
+    excess = pooled.apply(strengths) - right
+    gap = excess[in_first].mean() - excess[~in_first].mean()
+    noise = np.sqrt(sum(excess[sample].var() / sample.sum() for sample in samples))
+    if abs(gap) <= _STANDARD_ERRORS * noise:
+        return pooled
+    harder = in_first if gap > 0 else ~in_first
+    return Calibration().fit(strengths[harder], right[harder])

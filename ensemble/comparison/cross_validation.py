@@ -74,7 +74,8 @@ def compare(
     jobs
         The number of processes.
     dev
-        More gold, which no member trains on. If a member is `dev_only`, every figure is from this.
+        More gold, which no member trains on. If a member is `dev_only`, every figure is from this,
+        and from any gold that is set aside to judge an encoder.
 
     Examples
     --------

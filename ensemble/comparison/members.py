@@ -70,7 +70,7 @@ def of_tagger(
     _check_size(split.held)
     ensemble.warn_of_trained_members(split)
     if not split.folds:
-        logger.info("every figure is from the %d sentences of dev data", len(split.dev))
+        logger.info("every figure is from the %d sentences held out as dev data", len(split.dev))
     elif rest := split.held.rest:
         logger.info("%d partly tagged or weighted sentences are only trained on", len(rest))
     context = TrainingContext(list(map(join_clitics, gold)), unlabelled, jobs)

@@ -58,12 +58,15 @@ def fit_with_gold(votes: HeldOutVotes, jobs: int = 1, sample: Outputs | None = N
     plan, mapped = votes.plan, mapped_votes(votes)
     search = strategy_search(votes, corrected_votes(votes, mapped, jobs))
     combination, result = search.fit(plan.strategy), search.run(plan.strategy)
+    combination = combination._replace(trained=votes.trained)
     _report(combination.tags, result.f1, len(votes.held.gold))
     if not has_layers(plan, sample or {}) and not has_layers(plan, mapped.outputs):
         return combination._replace(layers=LayerChoice(plan.layers))
     words = None
     if sample:
-        tagged = combination.tags.choose(combination.segmentation.choose(sample), sample)
+        segmented = combination.segmentation.choose(sample)
+        sample = combination.with_trained_votes(sample, segmented)
+        tagged = combination.tags.choose(segmented, sample)
         words = Words.of(tagged, combination.tags.mapped(sample))
     fitted = fit_layers(plan, votes.held, result.sentences, mapped.outputs, words, _MOST_WORDS)
     return combination._replace(layers=fitted.choice)

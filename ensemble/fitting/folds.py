@@ -4,7 +4,7 @@ import copy
 import hashlib
 import json
 import logging
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import NamedTuple, TypeVar
@@ -19,8 +19,10 @@ from ensemble.text import Sentence, batches
 T = TypeVar("T")
 logger = logging.getLogger(__name__)
 
-#: With no dev data, a tenth of the gold stands in for it, or about so many segments if fewer.
+#: A tenth of the gold is set aside to judge a slow member, or about so many segments if fewer.
 _MOST_SET_ASIDE = 30_000
+#: It comes in stretches of about so many segments: longer than a document, shorter than a source.
+_STRETCH = 1_000
 
 
 def is_complete(sentence: Sentence) -> bool:
@@ -78,6 +80,23 @@ def fit_members(
     return {**members, **fitted}
 
 
+def with_all_gold(
+    members: Mapping[str, Tagger],
+    trained: Mapping[str, Tagger],
+    slow: Collection[str],
+    folds: "Folds",
+    gold: Sequence[Sentence],
+) -> dict[str, Tagger]:
+    """The trained members, once those that can have learned from what was set aside too."""
+    quick = {name: member for name, member in members.items() if name not in slow}
+    caught_up = {
+        name: copy.copy(trained[name]).catch_up(folds.aside, folds.training)
+        for name in slow
+        if members[name].catches_up
+    }
+    return {**trained, **fit_members(quick, lambda _: gold, folds.jobs), **caught_up}
+
+
 @dataclass(frozen=True)
 class Fold:
     training: Sequence[Sentence]
@@ -131,7 +150,8 @@ def _digest(sentences: Sequence[Sentence]) -> str:
 class Folds:
     """Holds out each of `folds` stretches of the gold in turn, until `most` segments are held.
 
-    `dev` is held out from all training. Weighted and partly tagged sentences are never held out.
+    `dev` is held out from all training; its first `aside` sentences were taken from the gold.
+    Weighted and partly tagged sentences are never held out.
     """
 
     def __init__(
@@ -142,8 +162,10 @@ class Folds:
         most: int | None = None,
         jobs: int = 1,
         combiner_folds: int = FOLDS,
+        aside: int = 0,
     ) -> None:
         self.jobs = jobs
+        self.aside = dev[:aside]
         #: All that members may train on.
         self.training = gold
         self.timings: dict[str, list[Timing]] = {}
@@ -161,7 +183,7 @@ class Folds:
         self.dev = range(len(held), len(held) + len(dev))
         blocks += [folds + block for block in HeldOut.of(dev).blocks]
         rest = [sentence for at, sentence in enumerate(gold) if at not in taken]
-        self.held = HeldOut([*held, *dev], blocks, rest, combiner_folds, len(dev))
+        self.held = HeldOut([*held, *dev], blocks, rest, combiner_folds, len(dev), aside)
 
     def outputs(
         self,
@@ -220,16 +242,18 @@ def folds_for(
         if not any(member.trainable for member in members.values()):
             folds, most = 2 * folds, None
         return Folds(gold, folds, dev, most, jobs, combiner_folds)
-    if not dev:
-        if pretrained := [name for name in dev_only if not members[name].trainable]:
-            raise ConfigError(
-                f"member {pretrained[0]!r} may be judged on dev data only, and there is none: "
-                "give gold that it was not trained on as --dev (in Python, dev=)"
-            )
-        gold, dev = _set_aside(gold)
-        note = "%s is trained once, so %d sentences of the gold are set aside as dev data"
-        logger.info(note, dev_only[0], len(dev))
-    return Folds(gold, 0, dev, None, jobs, combiner_folds)
+    if not dev and (pretrained := [name for name in dev_only if not members[name].trainable]):
+        raise ConfigError(
+            f"member {pretrained[0]!r} may be judged on dev data only, and there is none: "
+            "give gold that it was not trained on as --dev (in Python, dev=)"
+        )
+    aside: list[Sentence] = []
+    # Dev data may be easier than the gold, so some gold is judged too where that loses none.
+    if not dev or all(members[name].catches_up for name in dev_only):
+        gold, aside = _set_aside(gold)
+        note = "%s is trained once, so %d sentences of the gold are set aside to judge it"
+        logger.info(note, dev_only[0], len(aside))
+    return Folds(gold, 0, [*aside, *dev], None, jobs, combiner_folds, len(aside))
 
 
 def _trusted(gold: Sequence[Sentence]) -> list[int]:
@@ -237,10 +261,11 @@ def _trusted(gold: Sequence[Sentence]) -> list[int]:
 
 
 def _set_aside(gold: Sequence[Sentence]) -> tuple[list[Sentence], list[Sentence]]:
-    """Five stretches from all over the gold, which may be sorted by source."""
+    """The rest, and stretches from all over the gold, which may be sorted by source."""
     trusted = _trusted(gold)
-    every = max(10, sum(len(gold[at].forms) for at in trusted) // _MOST_SET_ASIDE)
-    stretches = contiguous_folds(len(trusted), FOLDS * every)
+    size = sum(len(gold[at].forms) for at in trusted)
+    every = max(10, size // _MOST_SET_ASIDE)
+    stretches = contiguous_folds(len(trusted), max(FOLDS, size // every // _STRETCH) * every)
     aside = {at for at, own in zip(trusted, stretches, strict=True) if own % every == 1}
     rest = [sentence for at, sentence in enumerate(gold) if at not in aside]
     return rest, [gold[at] for at in sorted(aside)]

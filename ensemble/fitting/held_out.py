@@ -38,6 +38,8 @@ class HeldOut:
     fold_count: int = FOLDS
     #: How many of the last sentences are dev data, which no member can have trained on.
     dev_size: int = 0
+    #: How many of the first sentences were set aside from the training gold to stand with those.
+    aside_size: int = 0
     spelling_option: SpellingOption = "auto"
 
     @classmethod
@@ -51,7 +53,8 @@ class HeldOut:
         """With only one sentence in so many held out, and the others among the rest."""
         others = [sentence for at, sentence in enumerate(self.gold) if at % step]
         gold, blocks = self.gold[::step], self.blocks[::step]
-        return replace(self, gold=gold, blocks=blocks, rest=[*self.rest, *others], dev_size=0)
+        rest = [*self.rest, *others]
+        return replace(self, gold=gold, blocks=blocks, rest=rest, dev_size=0, aside_size=0)
 
     @cached_property
     def folds(self) -> list[int]:
@@ -104,10 +107,12 @@ class HeldOut:
             equal and self.spells_alike(form, forms[at])
             for form, (at, equal) in zip(own, pairs, strict=True)
         ]
-        folds = np.repeat(self.folds, [len(sentence.forms) for sentence in sentences])
+        sizes = [len(sentence.forms) for sentence in sentences]
+        folds = np.repeat(self.folds, sizes)
+        aside = np.arange(len(folds)) < sum(sizes[: self.aside_size])
         matched = [tags[at] if equal else None for at, equal in pairs]
         gold_sizes = np.bincount(self.folds, [len(sentence.forms) for sentence in self.gold])
-        return Match(matched, np.array(exact, np.bool_), folds, gold_sizes.astype(np.int64))
+        return Match(matched, np.array(exact, np.bool_), folds, gold_sizes.astype(np.int64), aside)
 
 
 class Match(NamedTuple):
@@ -119,6 +124,8 @@ class Match(NamedTuple):
     folds: Ints
     #: The gold's segments in each fold.
     gold_sizes: Ints
+    #: Whether its sentence was set aside from the training gold.
+    aside: Flags
 
     def right(self, sentences: Sequence[Sentence]) -> Flags:
         """Which segments of the matched sentences have the gold's tag."""

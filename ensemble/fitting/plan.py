@@ -9,8 +9,11 @@ from ensemble.combiners.layers.choice import LayerChoice
 from ensemble.combiners.layers.extras import Extras
 from ensemble.combiners.segmentation import SegmentationChoice
 from ensemble.combiners.strategies.names import AUTO
-from ensemble.combiners.tags import TagChoice
+from ensemble.combiners.tags import Outputs, TagChoice
+from ensemble.members.base import Tagger
+from ensemble.members.runner import Runner
 from ensemble.tagsets import TagMap
+from ensemble.text import Sentence
 from ensemble.text.layers import FURTHER
 from ensemble.text.spelling import SpellingOption
 
@@ -52,3 +55,9 @@ class Combination(NamedTuple):
     layers: LayerChoice | None = None
     #: Only for output files.
     extras: Extras | None = None
+    #: Beside output files, the members that learned from the gold. They tag the chosen segments.
+    trained: tuple[tuple[str, Tagger], ...] = ()
+
+    def with_trained_votes(self, outputs: Outputs, segmented: Sequence[Sentence]) -> Outputs:
+        more = {name: Runner(name, member).run(segmented) for name, member in self.trained}
+        return {**outputs, **more}

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ensemble.combiners.ballots import NONE, Ballots
-from ensemble.combiners.calibration import Calibration
+from ensemble.combiners.calibration import Calibration, cautious_calibration
 from ensemble.combiners.strategies.base import Strategy, Verdict
 from ensemble.combiners.strategies.names import AUTO, contenders, parse
 from ensemble.combiners.strategies.stacking import Stacking
@@ -76,7 +76,9 @@ class TagTrial:
 
     def calibration(self, verdict: Verdict, rows: Flags | bool = True) -> Calibration:
         scored = (self.gold != NONE) & (verdict.tags != NONE) & rows
-        return Calibration().fit(verdict.strengths[scored], self.right(verdict)[scored])
+        return cautious_calibration(
+            verdict.strengths[scored], self.right(verdict)[scored], self.match.aside[scored]
+        )
 
 
 class CrossValidated:

@@ -1,16 +1,20 @@
 """What members say of gold that they were not trained on: the one input of all fitting."""
 
+import copy
 import logging
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from contextlib import closing
 from dataclasses import dataclass, replace
 
 from ensemble.alignment.projection import onto_given
 from ensemble.combiners.tags import Outputs
-from ensemble.fitting.folds import Folds
+from ensemble.errors import InputError
+from ensemble.fitting.folds import Folds, fit_member, usable_by
 from ensemble.fitting.held_out import HeldOut
 from ensemble.fitting.plan import Plan
 from ensemble.fitting.segmentation import Segmentations
+from ensemble.members.base import Tagger
 from ensemble.members.runner import Runner
 
 logger = logging.getLogger(__name__)
@@ -18,6 +22,8 @@ logger = logging.getLogger(__name__)
 #: A member that keeps less than this share of its dev errors on the gold has probably seen it.
 _SUSPECT_ERRORS = 0.75
 _STANDARD_ERRORS = 3
+#: The gold of output files is small, so all of it must judge even a slow member.
+_FOLDS_OF_ADDED_MEMBER = 3
 
 
 @dataclass(frozen=True)
@@ -28,6 +34,8 @@ class HeldOutVotes:
     segmentations: Segmentations
     #: Of the members that give tags, in their own tagsets.
     outputs: Outputs
+    #: As in `Combination`.
+    trained: tuple[tuple[str, Tagger], ...] = ()
 
     @property
     def held(self) -> HeldOut:
@@ -51,6 +59,30 @@ def votes_of_files(
         for name, output in outputs.items()
     }
     return HeldOutVotes(plan, Segmentations(held, {}), projected)
+
+
+def with_trained_member(votes: HeldOutVotes, name: str, member: Tagger) -> HeldOutVotes:
+    """Add to output files a member that learns from their gold, and tags the chosen segments."""
+    plan, held = votes.plan, replace(votes.held, fold_count=_FOLDS_OF_ADDED_MEMBER)
+    if len(held.gold) < 2:
+        raise InputError(f"to judge {name}, the outputs must hold two or more gold sentences")
+    votes.segmentations.shared = plan.strategy
+    segmented, output = votes.segmentations.of(plan.strategy).sentences, []
+    logger.info("%s is trained on each of %d folds, and on all the gold", name, held.folds[-1] + 1)
+
+    def fitted(places: Iterable[int]) -> Tagger:
+        gold = [*held.rest, *(held.gold[at] for at in places)]
+        return fit_member(name, copy.copy(member), usable_by(name, member, gold))
+
+    for training, own in held.splits():
+        with closing(fitted(training)) as tagger:
+            output += Runner(name, tagger).run([segmented[at] for at in own])
+    return HeldOutVotes(
+        replace(plan, voters=[*plan.voters, name]),
+        votes.segmentations,
+        {**votes.outputs, name: output},
+        (*votes.trained, (name, fitted(range(len(held.gold))))),
+    )
 
 
 def votes_of_members(

@@ -14,7 +14,7 @@ from ensemble.formats import columns, conllu_writer, exports, jsonl, plain, slas
 from ensemble.formats.class_names import labels_path
 from ensemble.formats.options import check_tags
 from ensemble.text import Sentence, SentenceLike, as_sentences
-from ensemble.text.sentence import as_sentence
+from ensemble.text.streams import as_sentence
 
 Target = str | os.PathLike[str] | IO[str] | IO[bytes] | None
 

@@ -92,6 +92,8 @@ class Tagger(Component, ABC):
     #: False for a member that is too slow to train for each fold, or that has seen the gold
     #: elsewhere. An ensemble then learns how far to trust it from dev data alone.
     cross_fit: bool = True
+    #: Whether such a member has `catch_up`.
+    catches_up: ClassVar[bool] = False
     #: Whether `fit` also takes `dev`, `unlabelled` and `jobs`, and prepares its own parts.
     fits_with_dev: ClassVar[bool] = False
     #: Whether its output is cached. None means unless it keeps offsets, as quick members do.
@@ -126,6 +128,10 @@ class Tagger(Component, ABC):
 
         Each fold fits a shallow copy, so bind new objects here and change no shared ones.
         """
+        return self
+
+    def catch_up(self, new: Sequence[Sentence], seen: Sequence[Sentence]) -> Self:
+        """After `fit` on `seen`, learn the gold that was set aside, for less than a new fit."""
         return self
 
     @classmethod

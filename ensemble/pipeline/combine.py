@@ -27,9 +27,10 @@ from ensemble.fitting.combination import fit_with_gold, fit_without_gold
 from ensemble.fitting.held_out import FOLDS, HeldOut
 from ensemble.fitting.plan import Combination, Plan
 from ensemble.fitting.sentence_ends import ends_of_leader, fit_sentence_ends
-from ensemble.fitting.votes import votes_of_files
+from ensemble.fitting.votes import votes_of_files, with_trained_member
 from ensemble.formats import read
 from ensemble.formats.naming import member_names
+from ensemble.pipeline.configuration import ENCODER, encoder_member
 from ensemble.pipeline.deciding import (
     Faults,
     count_untagged,
@@ -41,7 +42,7 @@ from ensemble.pipeline.deciding import (
 from ensemble.tagsets import TagMap
 from ensemble.text import Sentence, as_sentences
 from ensemble.text.layers import further_layers
-from ensemble.text.sentence import batches_of
+from ensemble.text.streams import batches_of
 
 logger = logging.getLogger(__name__)
 
@@ -67,6 +68,7 @@ def combine(
     explain: bool = False,
     layers: Sequence[str] | None = None,
     answers: FilePath | None = None,
+    encoder: FilePath | None = None,
 ) -> Iterator[Sentence]:
     """Combine several taggers' outputs of one text, as a stream.
 
@@ -93,6 +95,8 @@ def combine(
         With None, all that the members give.
     answers
         The file of a review of this text. An answered word gets its answer, and the rest gain.
+    encoder
+        A Hugging Face encoder, by name or folder, to fine-tune on the gold as one more member.
 
     Examples
     --------
@@ -106,7 +110,8 @@ def combine(
     openers = openers_of(outputs)
     correction = Correction() if rules else None
     plan = plan_for(list(openers), strategy, correction, maps, tagset, layers)
-    combination, batches = fit_outputs(openers, replace(plan, warns=not answers), gold, text)
+    plan = replace(plan, warns=not answers)
+    combination, batches = fit_outputs(openers, plan, gold, text, encoder)
     return _stream(combination, *fit_answers(combination, plan.voters, batches, answers), explain)
 
 
@@ -189,9 +194,14 @@ def fit_outputs(
     plan: Plan,
     gold: Iterable[Sentence] | None,
     text: Iterable[Sentence] | None,
+    encoder: FilePath | None = None,
 ) -> tuple[Combination, Iterator[dict[str, list[Sentence]]]]:
     """How to combine the outputs, and the outputs side by side in batches for `decide`."""
     text = None if text is None else as_sentences(text, "the text")
+    if encoder is not None and gold is None:
+        raise ConfigError("an encoder is fine-tuned on gold: give some as --gold")
+    if encoder is not None and ENCODER in openers:
+        raise ConfigError(f"an output is named {ENCODER!r} already: rename it")
     votes = None
     ends: EndRule = by_majority
     if gold is not None:
@@ -207,6 +217,8 @@ def fit_outputs(
     head = list(islice(batches, _SAMPLE_BATCHES))
     sample = {name: [each for batch in head for each in batch[name]] for name in openers}
     if votes is not None:
+        if encoder is not None:
+            votes = with_trained_member(votes, ENCODER, encoder_member(encoder))
         combination = fit_with_gold(votes, sample=sample)
     else:
         combination = fit_without_gold(plan, sample, lambda choice: (choice.choose(sample), {}))
@@ -224,6 +236,7 @@ def fit_answers(
     if answers is None:
         return None, batches
     choice, judge = combination.tags, partial(judged, combination)
+    members = [*members, *dict(combination.trained)]
     return learn_from_answers(
         answers, batches, judge, members, is_calibrated(choice), choice.labels_
     )
@@ -247,6 +260,7 @@ def _as_judged(words: Words) -> CombinedBatch:
 def split_and_tag(combination: Combination, outputs: Outputs, explain: bool = False) -> Words:
     """The first half of `decide`: a batch's segments and tags."""
     segmented = list(map(fill_gaps, combination.segmentation.choose(outputs, explain)))
+    outputs = combination.with_trained_votes(outputs, segmented)
     return with_gaps_tagged(combination, tagged_words(combination, segmented, outputs, explain))
 
 

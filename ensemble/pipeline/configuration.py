@@ -23,7 +23,7 @@ from ensemble.tagsets import tagset_names
 
 _PRESETS = Path(__file__).parent.with_name("presets")
 #: The kind of the member that `with_encoder` adds, and its name.
-_ENCODER = "encoder"
+ENCODER = "encoder"
 
 
 class _Member(BaseModel):
@@ -97,6 +97,10 @@ def load_config(path: str | PathLike[str]) -> Tagger:
         raise ConfigError(f"{path}: {error}") from None
 
 
+def encoder_member(model: str | PathLike[str], **options: Any) -> Tagger:
+    return cast(Tagger, build({"kind": ENCODER, "model": os.fspath(model), **options}))
+
+
 def with_encoder(tagger: Tagger, model: str | PathLike[str], **options: Any) -> Tagger:
     """An untrained tagger like this one, with a member that fine-tunes a pretrained encoder.
 
@@ -120,24 +124,24 @@ def with_encoder(tagger: Tagger, model: str | PathLike[str], **options: Any) -> 
     if isinstance(tagger, Wrapper) and not isinstance(tagger, Frozen):
         return tagger.with_options(tagger=with_encoder(tagger.tagger, model, **options))
     options |= {"model": os.fspath(model), "folder": None}
-    if tagger.kind == _ENCODER:
+    if tagger.kind == ENCODER:
         return tagger.with_options(**options)
-    encoder = cast(Tagger, build({"kind": _ENCODER, **options}))
+    encoder = encoder_member(**options)
     if not isinstance(tagger, Ensemble):
-        return Ensemble({tagger.kind or "tagger": tagger, _ENCODER: encoder}, rules=False)
+        return Ensemble({tagger.kind or "tagger": tagger, ENCODER: encoder}, rules=False)
     members = dict(tagger.members)
-    if _ENCODER in members:
-        if members[_ENCODER].kind != _ENCODER:
-            raise ConfigError(f"a member of another kind is named {_ENCODER!r}: rename it")
-        members[_ENCODER] = members[_ENCODER].with_options(**options)
+    if ENCODER in members:
+        if members[ENCODER].kind != ENCODER:
+            raise ConfigError(f"a member of another kind is named {ENCODER!r}: rename it")
+        members[ENCODER] = members[ENCODER].with_options(**options)
         return tagger.with_options(members=members)
     rules = tagger.rules
     if not isinstance(rules, Mapping):
         rules = dict.fromkeys(members, rules)
     voters = sum(member.gives_tags for member in members.values())
     return tagger.with_options(
-        members=members | {_ENCODER: encoder},
-        rules={**rules, _ENCODER: False},
+        members=members | {ENCODER: encoder},
+        rules={**rules, ENCODER: False},
         strategy=tagger.strategy if voters > 1 else AUTO,
     )
 

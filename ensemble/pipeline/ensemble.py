@@ -19,7 +19,7 @@ from ensemble.combiners.strategies.names import AUTO, parse
 from ensemble.combiners.tags import Outputs, TagChoice
 from ensemble.errors import ConfigError, InputError, unknown_name
 from ensemble.fitting.combination import fit_with_gold, fit_without_gold, strategy_without_gold
-from ensemble.fitting.folds import Folds, fit_members, folds_for
+from ensemble.fitting.folds import Folds, fit_members, folds_for, with_all_gold
 from ensemble.fitting.held_out import FOLDS
 from ensemble.fitting.plan import Combination, Plan
 from ensemble.fitting.votes import votes_of_members
@@ -253,7 +253,7 @@ class Ensemble(BatchTagger):
             members, chunker = dict(self.members), None
             combination = self._fit_by_agreement(gold, members)
         self.members_, self.chunker_, self._runners = members, chunker, None
-        self.segmentation_, self.tags_, self.layers_, _ = combination
+        self.segmentation_, self.tags_, self.layers_, *_ = combination
         return self
 
     def _fit_with_gold(
@@ -275,9 +275,8 @@ class Ensemble(BatchTagger):
         if not folds.held.gold:
             return final, self._fit_by_agreement(gold, final)
         votes = votes_of_members(plan, folds, self.runners(members), self.runners(final))
-        if len(folds.training) < len(gold):  # What was set aside is not lost to the quick members.
-            quick = {name: one for name, one in members.items() if name not in self._dev_only()}
-            final |= fit_members(quick, lambda _: gold, jobs)
+        if folds.aside:
+            final = with_all_gold(members, final, self._dev_only(), folds, gold)
         return final, fit_with_gold(votes, jobs)
 
     def warn_of_trained_members(self, folds: Folds) -> None:

@@ -6,8 +6,10 @@ from ensemble.text.sentence import (
     Scores as Scores,
     Segment as Segment,
     Sentence as Sentence,
-    SentenceLike as SentenceLike,
     Token as Token,
+)
+from ensemble.text.streams import (
+    SentenceLike as SentenceLike,
     as_sentences as as_sentences,
     batches as batches,
     refuse_path as refuse_path,

@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import accumulate, chain, islice, pairwise
-from operator import attrgetter
-from os import PathLike
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ensemble.errors import ConfigError, InputError, unknown_name
 
@@ -31,7 +29,6 @@ LAYERS = {
 CARRIED = (*LAYERS.values(), "misc", "token_misc")
 _ABOUT_DECISIONS = ("votes", "explanations", "uncorrected_tags", "layer_confidences", "layer_votes")
 
-T = TypeVar("T")
 Column = tuple[Any, ...]
 #: A segment, as its sentence and its index there. None stands for a segment with no annotation.
 Source = tuple["Sentence", int] | None
@@ -490,76 +487,3 @@ def _gathered_scores(sources: Sequence[Source], owners: Iterable[Sentence]) -> S
         if source and (scores := source[0].scores) and scores.labels == labels:
             matrix[row] = scores.matrix[source[1]]
     return Scores(labels, matrix)
-
-
-#: What is taken wherever a sentence is: also raw text, a list of words, or (word, tag) pairs.
-SentenceLike = Sentence | str | Sequence[str] | Sequence[tuple[str, str | None]]
-
-
-def as_sentence(item: SentenceLike, name: str = "the input") -> Sentence:
-    if isinstance(item, Sentence):
-        return item
-    if isinstance(item, str):
-        return Sentence(item)
-    if isinstance(item, Sequence) and not isinstance(item, bytes):
-        parts: list[Any] = list(item)
-        if all(isinstance(part, str) for part in parts):
-            return Sentence.from_segments(parts)
-        if all(map(_is_pair, parts)):
-            return Sentence.from_segments([word for word, _ in parts], [tag for _, tag in parts])
-    raise TypeError(
-        f"{name} has the {type(item).__name__} {repr(item)[:60]} where a sentence is due: "
-        "give a Sentence, a string of raw text, or a list of words or of (word, tag) pairs"
-    )
-
-
-def _is_pair(part: object) -> bool:
-    return (
-        isinstance(part, tuple | list)
-        and len(part) == 2
-        and isinstance(part[0], str)
-        and isinstance(part[1], str | None)
-    )
-
-
-def as_sentences(items: Iterable[SentenceLike], name: str = "the input") -> Iterator[Sentence]:
-    """A stream of sentences from whatever a user may give for one. `name` is for messages."""
-    refuse_path(items, name)
-    if isinstance(items, Sentence):
-        raise TypeError(f"expected several sentences as {name}; put the sentence in a list")
-    if not isinstance(items, Iterable):
-        raise TypeError(f"expected sentences as {name}, got {type(items).__name__}")
-    return (as_sentence(item, name) for item in items)
-
-
-def refuse_path(sentences: object, name: str) -> None:
-    """A file's name where its sentences are due would be gone through letter by letter."""
-    if isinstance(sentences, str | PathLike):
-        raise TypeError(f"expected sentences as {name}; use ensemble.read() for a file")
-
-
-def batches(sentences: Iterable[Sentence], characters: int = 200_000) -> Iterator[list[Sentence]]:
-    """Group a stream into lists of about so many characters, which bounds memory."""
-    return batches_of(sentences, characters, attrgetter("text"))
-
-
-def batches_of(items: Iterable[T], characters: int, text: Callable[[T], str]) -> Iterator[list[T]]:
-    """As `batches`, for any items that have a text."""
-    batch: list[T] = []
-    size = 0
-    for item in items:
-        batch.append(item)
-        size += len(text(item)) + 1
-        if size >= characters:
-            yield batch
-            batch, size = [], 0
-    if batch:
-        yield batch
-
-
-def split_like(
-    values: Iterable[str | None], sentences: Iterable[Sentence]
-) -> list[tuple[str | None, ...]]:
-    """Cut one value for each segment of a batch into one tuple for each sentence."""
-    stream = iter(values)
-    return [tuple(islice(stream, len(sentence.forms))) for sentence in sentences]

@@ -12,7 +12,8 @@ from typing import NamedTuple
 
 import regex
 
-from ensemble.text.sentence import Sentence, SentenceLike, as_sentences
+from ensemble.text.sentence import Sentence
+from ensemble.text.streams import SentenceLike, as_sentences
 
 # The Arabic script's own marks, which are treated like their Latin counterparts.
 _ARABIC_COMMA, _ARABIC_SEMICOLON, _ARABIC_QUESTION_MARK = "\u060c", "\u061b", "\u061f"

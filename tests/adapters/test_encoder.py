@@ -1,5 +1,6 @@
 """The members built on Hugging Face encoders, mostly with tiny ones that are made on the spot."""
 
+import copy
 import json
 import logging
 import shutil
@@ -315,6 +316,31 @@ def test_an_encoder_joins_any_tagger():
         with_encoder(ensemble.Ensemble({"encoder": LinearTagger()}), "a/b")
 
 
+def test_it_catches_up_on_new_gold_and_leaves_the_original(base, monkeypatch):
+    monkeypatch.setattr("ensemble_adapters.encoder._CATCH_UP_PACE", 3)
+    seen = [Sentence.from_segments(["ab", "cd"], ["X", "Y"]), Sentence.from_segments(["ef"], ["X"])]
+    new = [Sentence.from_segments(["ef"], ["Y"]).weighted(9), Sentence.from_segments(["g"], ["Z"])]
+    first = quick(base).fit(seen)
+    later = copy.copy(first).catch_up(new, seen)
+    assert [each.tag("ef").tags for each in (first, later)] == [("X",), ("Y",)]
+    assert later.tag("ab cd").tags == ("X", "Y")
+    assert later.labels_ == first.labels_
+
+
+def test_it_joins_output_files(base, examples, tmp_path, monkeypatch):
+    monkeypatch.setattr("ensemble_adapters.encoder._EPOCHS", ((0, 1),))
+    outputs, gold = sorted((examples / "outputs").iterdir()), examples / "corrected.conllu"
+    plain = list(ensemble.combine(outputs, gold=ensemble.read(gold), strategy="majority"))
+    options = ("--gold", gold, "--encoder", base, "--strategy", "majority", "--explain")
+    run("combine", *outputs, *options, "-o", tmp_path / "both.conllu")
+    both = list(ensemble.read(tmp_path / "both.conllu"))
+    assert [each.forms for each in both] == [each.forms for each in plain]
+    assert (tmp_path / "both.conllu").read_text("utf-8").count("encoder") >= len(both)
+    assert len(list((tmp_path / "cache").rglob("*.safetensors"))) == 4
+    with pytest.raises(ConfigError, match="--gold"):
+        ensemble.combine(outputs, encoder=base)
+
+
 def test_the_commands_train_it_once(base, examples, tmp_path):
     gold, model = examples / "gold.conllu", tmp_path / "model"
     (tmp_path / "members.toml").write_text(
@@ -323,7 +349,9 @@ def test_the_commands_train_it_once(base, examples, tmp_path):
     )
     options = ("-c", tmp_path / "members.toml", "--encoder", base)
     run("train", gold, *options, "-o", model)
-    assert len(list((tmp_path / "cache").rglob("*.safetensors"))) == 1
+    assert "encoder" in run("compare", gold, *options)
+    # One run on most of the gold, which `compare` took from the cache, and one to catch up.
+    assert len(list((tmp_path / "cache").rglob("*.safetensors"))) == 2
     votes = ensemble.load(model).tag("قرأ الولد كتابه").votes
     assert list(votes) == ["count", "encoder"]
     assert all(votes["encoder"])

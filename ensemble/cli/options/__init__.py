@@ -30,6 +30,23 @@ Preset = Annotated[
 Config = Annotated[
     Path | None, typer.Option("-c", "--config", metavar="FILE", help="A TOML configuration.")
 ]
+Encoder = Annotated[
+    str | None,
+    typer.Option(
+        metavar="NAME",
+        help="Add a member that fine-tunes this Hugging Face encoder, given by name or folder.",
+    ),
+]
+Outputs = Annotated[
+    list[Path] | None, typer.Argument(metavar="[OUTPUT...]", help="Taggers' outputs of one text.")
+]
+Input = Annotated[
+    Path | None,
+    typer.Option("--input", metavar="TEXT", help="Text or CoNLL-U for the model to tag."),
+]
+Segmented = Annotated[
+    bool, typer.Option("--segmented", help="The text has spaces between its segments.")
+]
 Unlabelled = Annotated[
     list[Path] | None,
     typer.Option(metavar="TEXT", help="Raw text for word clusters and vectors. Repeatable."),

@@ -42,6 +42,12 @@ class TrainingSet(NamedTuple):
         weights = segment_weights(gold)
         return cls(vocabulary.words, labels, words, targets, weights * (targets >= 0), gold)
 
+    def with_labels(self, labels: tuple[str, ...]) -> TrainingSet:
+        """For a model that has its labels already. Segments with other tags become context."""
+        columns = [labels.index(label) if label in labels else -1 for label in self.labels]
+        targets = np.array([*columns, -1])[self.targets]
+        return self._replace(labels=labels, targets=targets, weights=self.weights * (targets >= 0))
+
 
 def with_scores(
     sentences: Iterable[Sentence], labels: tuple[str, ...], matrix: NDArray[np.float32]

@@ -9,7 +9,10 @@ import pytest
 import ensemble
 from ensemble import Ensemble, Frozen, Scores, Sentence, Tagger, combine, compare, evaluate
 from ensemble.errors import ConfigError
+from ensemble.fitting.held_out import HeldOut
+from ensemble.fitting.plan import Plan
 from ensemble.fitting.selection import f1_of, select
+from ensemble.fitting.votes import votes_of_files, with_trained_member
 from ensemble.taggers.papers import MostFrequentTagger
 from ensemble.tagsets import TagMap
 
@@ -136,6 +139,43 @@ def test_a_slow_member_is_trained_once_and_the_others_get_all_the_gold():
     slow, quick = counting(cross_fit=False), counting()
     Ensemble({"slow": slow, "quick": quick}, "weighted", rules=False).fit(corpus(100))
     assert (slow.sizes, quick.sizes) == ([90], [90, 100])
+
+
+class CatchingUp(Counting):
+    cross_fit, catches_up = False, True
+
+    def catch_up(self, new, seen):
+        self.sizes.append((len(new), len(seen)))
+        return self
+
+
+def test_gold_is_set_aside_beside_dev_only_for_a_member_that_catches_up():
+    slow, stuck = CatchingUp(), counting(cross_fit=False)
+    slow.sizes = []
+    for member in (slow, stuck):
+        Ensemble({"slow": member}, "weighted", rules=False).fit(corpus(100), dev=corpus(20, 1))
+    assert (slow.sizes, stuck.sizes) == ([90, (10, 90)], [100])
+
+
+@pytest.mark.parametrize(("in_gold", "in_dev"), [(0.4, 0.05), (0.05, 0.4)])
+def test_confidences_follow_the_harder_of_dev_and_the_gold(in_gold, in_dev):
+    slow = CatchingUp()
+    slow.sizes = []
+    model = Ensemble({"slow": slow}, "majority", rules=False)
+    model.fit(corpus(2500, unique=in_gold), dev=corpus(300, 1, in_dev))
+    text = corpus(300, 2, 0.4)
+    output = list(model.tag_all(each.untagged() for each in text))
+    confidence = np.mean([each.confidences for each in output])
+    assert confidence == pytest.approx(evaluate(text, output).accuracy / 100, abs=0.03)
+
+
+def test_a_member_that_joins_output_files_is_judged_out_of_fold():
+    gold = corpus(60, unique=1)
+    plan, held = Plan(["file"], "majority"), HeldOut.of(gold)
+    votes = with_trained_member(votes_of_files(plan, held, {"file": gold}), "new", counting())
+    ((_, final),) = votes.trained
+    assert evaluate(gold, votes.outputs["new"]).accuracy < 40
+    assert evaluate(gold, final.tag_all(each.untagged() for each in gold)).accuracy == 100
 
 
 def test_a_strategy_that_cannot_be_learned_is_refused_before_training():
