@@ -88,7 +88,7 @@ class ModelTeachers:
         wanted: Sequence[str] = FURTHER,
     ) -> None:
         ensemble = copy.copy(required_ensemble(model))
-        ensemble.segmentation_, choice, layers, _ = ensemble._combination()
+        ensemble.segmentation_, choice, layers, *_ = ensemble._combination()
         ensemble.layers_ = layers and layers.showing_votes(any_split, wanted)
         ensemble.tags_ = _CountedVotes(choice, any_split)
         ensemble.chunker_ = None  # Chunks would tell of the tags that are rejected.

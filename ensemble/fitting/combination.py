@@ -78,6 +78,7 @@ def _report(choice: TagChoice, f1: float, sentences: int) -> None:
     if alone := [each for each in tried if hears_one(each) and each != name]:
         best = max(alone, key=tried.__getitem__)
         note += f"; {best.removeprefix('best:')} alone has {tried[best]:.2%}"
+        note += ", a lead that may be chance" * (tried[best] > f1)
     logger.info("%s", note)
 
 

@@ -95,7 +95,7 @@ class Trust:
                 "it is followed alone. That is a guess: %s",
                 *(spread, followed, _CURE),
             )
-        elif len(self.members) == 2:
+        elif len(self.members) == 2 and self.differences.any():
             logger.warning(
                 "without gold, two members cannot be told apart: where %s and %s differ, on %s of "
                 "the words, the first wins. Add a third, or %s",

@@ -1,5 +1,6 @@
 """Runs work over a stream of batches into stdout or a file."""
 
+import logging
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import ExitStack, closing
@@ -15,6 +16,8 @@ from ensemble.formats.writing import EXPORTS
 from ensemble.scale.executor import ordered_map
 from ensemble.scale.rendering import Part, Rendering
 from ensemble.scale.transport import Work
+
+logger = logging.getLogger(__name__)
 
 Item = TypeVar("Item")
 
@@ -51,11 +54,16 @@ class Run:
         """
         if self.export and self.output:
             draft = self.output.with_name(f".{self.output.name[:50]}.sentences.jsonl")
+            replace(self, output=draft, export=None).write(work, items, title, collect, finish)
             try:
-                replace(self, output=draft, export=None).write(work, items, title, collect, finish)
                 write(read(draft, "jsonl"), self.output, self.export)
-            finally:
-                draft.unlink(missing_ok=True)
+            except BaseException:
+                if self.resume:
+                    logger.warning("the finished sentences are kept in %s", draft)
+                else:
+                    draft.unlink()
+                raise
+            draft.unlink()
             return
         with ExitStack() as stack:
             stack.callback(work.close)

@@ -6,8 +6,10 @@ import sys
 import psutil
 import pytest
 
+from ensemble import Sentence, read
 from ensemble.scale.checkpoint import ResumeError, drafting
-from ensemble.scale.rendering import Part
+from ensemble.scale.rendering import Part, Rendered, Rendering
+from ensemble.scale.writing import Run
 
 
 def names(folder):
@@ -125,3 +127,12 @@ def test_a_refusal_keeps_the_draft(tmp_path):
     ):
         pass
     assert (tmp_path / ".out.part").read_text() == "onetwothree"
+
+
+@pytest.mark.parametrize("resume", [False, True])
+def test_a_failed_export_keeps_the_sentences_of_a_resumable_run(tmp_path, monkeypatch, resume):
+    monkeypatch.setattr("ensemble.scale.writing.write", lambda *_: 1 / 0)
+    run = Run(tmp_path / "out", Rendering("huggingface", "upos"), resume=resume)
+    with pytest.raises(ZeroDivisionError):
+        run.write(Rendered(list, run.rendering), [(1, [Sentence.from_segments(["a"])])], "tagging")
+    assert [each.forms for path in tmp_path.iterdir() for each in read(path)] == [("a",)] * resume
