@@ -1,6 +1,6 @@
 """The preset `arabic`, trained on padt/train with the news as unlabelled text.
 
-python benchmarks/arabic.py train          minutes on two idle cores, with nothing cached
+python benchmarks/arabic.py train          its cost, with nothing cached
 python benchmarks/arabic.py score [dev]    accuracy, each member, significance and calibration
 python benchmarks/arabic.py further        with the Stanford output and a Stanza model as members
 python benchmarks/arabic.py generic [dev]  the preset `generic`, with no unlabelled text
@@ -10,10 +10,9 @@ import os
 import subprocess
 import sys
 import tempfile
-import time
 from dataclasses import replace
 
-from common import DATA, WORK, current, mark_current, official_scores, print_table
+from common import DATA, WORK, cpu_timer, current, mark_current, official_scores, print_table
 
 import ensemble
 from ensemble.evaluation import paired_test
@@ -30,13 +29,11 @@ def padt(part):
 
 def train():
     command = [sys.executable, "-m", "ensemble", "train", DATA / "padt/train.conllu", "-o", MODEL]
-    command += ["--preset", "arabic", "--unlabelled", NEWS, "--jobs", "2"]
-    with tempfile.TemporaryDirectory() as cache:
-        start = time.perf_counter()
+    command += ["--preset", "arabic", "--unlabelled", NEWS]
+    with tempfile.TemporaryDirectory() as cache, cpu_timer() as timer:
         subprocess.run(command, check=True, env=os.environ | {"XDG_CACHE_HOME": cache})
     mark_current(MODEL)
-    minutes = (time.perf_counter() - start) / 60
-    print_table(["Minutes", "Model MB"], [[minutes, MODEL.stat().st_size / 1e6]])
+    print_table(["CPU minutes", "Model MB"], [[timer.seconds / 60, MODEL.stat().st_size / 1e6]])
 
 
 def trained():

@@ -3,21 +3,19 @@
 python benchmarks/encoder.py padt [dev]        `arabic` with and without it, and `--min-precision`
 python benchmarks/encoder.py english           `generic`, from one half of the English gold
 python benchmarks/encoder.py tweets [FOLD...]  `arabic-tweets`, by default on folds 4 and 5
-python benchmarks/encoder.py cost              fine-tuning on PADT, with nothing cached
 python benchmarks/encoder.py speed             tagging, against plain float32 transformers
 
 A fine-tuned encoder comes from the cache only if its data, options and base are the same.
 """
 
 import logging
-import os
 import resource
 import sys
 from dataclasses import replace
 
 from agreement import HEADER, measured
 from arabic import NEWS, conllu, padt
-from common import DATA, WORK, cpu_timer, official_scores, print_table
+from common import DATA, WORK, cpu_timer, current, mark_current, official_scores, print_table
 from tweets import UNLABELLED, folds, tagged, wholly_right
 
 import ensemble
@@ -25,9 +23,9 @@ from ensemble.agreement.selection import Selection
 from ensemble.agreement.teachers import ModelTeachers
 from ensemble.evaluation import paired_test
 from ensemble.pipeline.configuration import with_encoder
-from ensemble_adapters.encoder import EncoderTagger
 
 BASE = "FacebookAI/xlm-roberta-base"
+MODEL = WORK / "arabic-encoder.ensemble"
 HIDDEN = {"Gold segments": ensemble.Sentence.untagged, "Raw": ensemble.Sentence.raw}
 
 
@@ -58,10 +56,17 @@ def compare(gold, plain, both):
 def on_padt(part="test"):
     """Both combiners learn from dev, so scores on dev are too high."""
     both = with_encoder(ensemble.preset("arabic"), BASE)
-    both.fit(padt("train"), dev=padt("dev"), unlabelled=[NEWS])
-    both.save(WORK / "arabic-encoder.ensemble")
-    plain, gold = ensemble.preset("arabic").with_options(folds=0), padt(part)
-    compare(gold, plain.fit(padt("train"), dev=padt("dev"), unlabelled=[NEWS]), both)
+    with cpu_timer() as timer:
+        both.fit(padt("train"), dev=padt("dev"), unlabelled=[NEWS])
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
+    both.save(MODEL)
+    mark_current(MODEL)
+    size = MODEL.stat().st_size / 1e6
+    print("These count only what the cache did not have.")
+    print_table(["CPU minutes", "Peak GB", "Model MB"], [[timer.seconds / 60, peak, size]])
+    own = {name: ensemble.Frozen(both.members_[name]) for name in ensemble.preset("arabic").members}
+    plain = ensemble.preset("arabic").with_options(members=own, dev_only=list(own))
+    compare(gold := padt(part), plain.fit(padt("train"), dev=padt("dev")), both)
     selection = {f"`--min-precision {p}`": Selection(min_precision=p) for p in (0.99, 0.995)}
     for title, hide in HIDDEN.items():
         print(title)
@@ -103,14 +108,6 @@ def report_tweets(results):
     print("Segments right, against the preset:", paired_test(both, plain))
 
 
-def cost():
-    os.environ["ENSEMBLE_NO_CACHE"] = "1"
-    with cpu_timer() as timer:
-        EncoderTagger(BASE).fit(padt("train"))
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
-    print_table(["CPU minutes", "Peak GB"], [[timer.seconds / 60, peak]])
-
-
 def speed():
     """On one thread. The peer gets its best case: batches of sentences of like length."""
     import torch
@@ -118,7 +115,7 @@ def speed():
 
     torch.set_num_threads(1)
     sentences = [each.untagged() for each in padt("dev")[::9] if len(each.forms) < 200]
-    ours = EncoderTagger(BASE).fit(padt("train"))
+    ours = ensemble.load(current(MODEL, "benchmarks/encoder.py padt")).members_["encoder"]
     tokenizer = transformers.AutoTokenizer.from_pretrained(BASE)
     model = transformers.AutoModelForTokenClassification.from_pretrained(
         BASE, num_labels=len(ours.labels_), dtype=torch.float32
@@ -146,5 +143,5 @@ if __name__ == "__main__":
     logging.basicConfig(format="%(message)s")
     for package in ("ensemble", "ensemble_adapters"):
         logging.getLogger(package).setLevel(logging.INFO)
-    parts = {"padt": on_padt, "english": english, "tweets": on_tweets, "cost": cost, "speed": speed}
+    parts = {"padt": on_padt, "english": english, "tweets": on_tweets, "speed": speed}
     parts[sys.argv[1]](*sys.argv[2:])
