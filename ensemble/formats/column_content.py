@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import groupby, pairwise
 
 from ensemble.formats.column_names import repeats
 from ensemble.formats.tag_shapes import (
@@ -18,10 +18,15 @@ from ensemble.formats.word_ids import is_empty_node, whole_number, word_span
 Column = Sequence[str]
 
 MISC = re.compile(r"_|[A-Z][A-Za-z]+=\S+|(?:[A-Z]\S*\|)?Explanation=.+")
-_OUR_ATTRIBUTES = re.compile(r"(?:SpaceAfter|Confidence|Chunk|OwnTag|Token|Translit)=")
+OUR_ATTRIBUTES = re.compile(
+    r"(?:SpaceAfter|Confidence|Chunk|OwnTag|Token|Translit|Lemma|Features|Head|Relation|Votes"
+    r"|Explanation)="
+)
 _PROBABILITY = re.compile(r"[01]\.[0-9]+")
 _NUMERIC = re.compile(r"[-+(\[]?\d[\d\s.,:/)\]-]*")
 _CONLL_X = ("id", "form", "lemma", "upos", "xpos", "features", "head", "relation")
+#: The layout of CoNLL-2011 and 2012.
+ONTONOTES = {"id": 2, "form": 3, "tag": 4}
 
 
 def filled(column: Column) -> list[str]:
@@ -43,11 +48,12 @@ def standard_roles(columns: Sequence[Column]) -> dict[str, int] | None:
     """The roles in a layout of the CoNLL shared tasks. Its further columns come and go."""
     width = len(columns)
     if width >= 6 and are_word_ids(columns[2]) and all("*" in cell for cell in columns[5]):
-        return {"id": 2, "form": 3, "tag": 4}  # 2011 and 2012
+        return dict(ONTONOTES)
     if width < 8 or not are_word_ids(columns[0]):
         return None
     is_2009 = width >= 12 and _are_numbers(columns[8]) and _are_numbers(columns[9])
-    if is_2009 and (filled([*columns[8], *columns[9]]) or not looks_like_tags(filled(columns[3]))):
+    has_tags = looks_like_tags(filled(columns[3])) and not are_lemmas(columns[3], columns[1])
+    if is_2009 and (filled([*columns[8], *columns[9]]) or not has_tags):
         # Each layer has a column for the gold and one for a prediction.
         pairs = {"lemma": 2, "tag": 4, "features": 6, "head": 8, "relation": 10}
         layers = {role: at + (not filled(columns[at])) for role, at in pairs.items()}
@@ -86,8 +92,13 @@ def inferred_roles(
         tags = [at for at in tags if looks_like_tags(values[at])] or tags
     if len(tags) > 1:  # Lemmas repeat too, but are not in capitals.
         tags = [at for at in tags if in_capitals(values[at])] or tags
-    for at in free:
-        if at not in tags and are_lemmas(columns[at], columns[roles["form"]]):
+    lemmas = [at for at in free if are_lemmas(columns[at], columns[roles["form"]])]
+    if len(tags) > 1:
+        tags = [at for at in tags if at not in lemmas or in_capitals(values[at])] or tags
+    for at in (at for at in lemmas if at not in tags):
+        if tags and "surface" not in roles and _are_segments(columns[at], columns[tags[0]]):
+            roles["surface"], roles["form"] = roles["form"], at
+        else:
             roles.setdefault("lemma", at)
     universal = [at for at in tags if are_universal(values[at])]
     if len(tags) == 2 and len(universal) == 1:
@@ -113,6 +124,37 @@ def _take_counters(columns: Sequence[Column], roles: dict[str, int], free: list[
             roles["id"] = at
 
 
+def unnamed_places(columns: Sequence[Column], known: dict[str, int]) -> dict[str, int]:
+    """A column before the words that numbers them or their sentences, under a name of its own."""
+    free = [at for at in reversed(range(known["form"])) if at not in known.values()]
+    if "id" in known or not columns:
+        return {}
+    for at in free:
+        if are_word_ids(columns[at]) and _counts_words(columns[at]):
+            return {"id": at}
+    for at in free if "sentence" not in known else ():
+        runs = [cell for cell, _ in groupby(filled(columns[at]))]
+        if repeats(columns[at]) and len(runs) == len(set(runs)) > 1:
+            return {"sentence": at}
+    return {}
+
+
+def _counts_words(cells: Column) -> bool:
+    """Whether numbers rise by one, and go back only to start at 0 or 1 again."""
+    spans = [span for cell in cells if (span := word_span(cell))]
+    numbers = [first for first, last in spans if first == last]
+    steps = [(one, next_) for one, next_ in pairwise(numbers) if next_ != one + 1]
+    is_regular = 2 * len(steps) < len(numbers) and all(next_ <= 1 for _, next_ in steps)
+    return is_regular and not repeats(cells) and (numbers[0] <= 1 or bool(steps))
+
+
+def _are_segments(cells: Column, tags: Column) -> bool:
+    """Whether plus signs cut the cells as they cut the tags."""
+    cuts = [(cell.count("+"), tag.count("+")) for cell, tag in zip(cells, tags, strict=True)]
+    alike = [one == other for one, other in cuts if one or other]
+    return sum(alike) >= max(0.8 * len(alike), 2)
+
+
 def _are_identifiers(cells: Column) -> bool:
     """Such as `w1` and `s2_14`."""
     return len(cells) >= 3 and all(
@@ -136,7 +178,7 @@ def _other_role(cells: list[str], has_rival: bool, wants_chunks: bool) -> str | 
     if has_rival and are_span_labels(cells):
         return "chunk" if wants_chunks or are_chunks(cells) else "entity"
     if has_rival and all(map(MISC.fullmatch, cells)):
-        return "misc" if any(map(_OUR_ATTRIBUTES.search, cells)) else "features"
+        return "misc" if any(map(OUR_ATTRIBUTES.search, cells)) else "features"
     return None
 
 
@@ -146,6 +188,12 @@ def are_lemmas(cells: Column, forms: Column) -> bool:
         cell[:1].lower() == form[:1].lower() for cell, form in zip(cells, forms, strict=True)
     )
     return alike >= 0.4 * len(forms)
+
+
+def are_texts(cells: Column) -> bool:
+    """Whether cells hold running text. In Vietnamese, many a word has a space or two."""
+    spaces = [cell.strip().count(" ") for cell in cells]
+    return spaces.count(0) < 0.4 * len(spaces) or sum(n > 2 for n in spaces) > 0.1 * len(spaces)
 
 
 def why_not_words(column: Column) -> str | None:

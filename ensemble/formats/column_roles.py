@@ -8,14 +8,25 @@ from typing import NamedTuple
 
 from ensemble.formats.column_content import (
     MISC,
+    OUR_ATTRIBUTES,
+    are_texts,
     are_word_ids,
     filled,
     inferred_roles,
     standard_roles,
+    unnamed_places,
     why_not_words,
 )
 from ensemble.formats.column_names import TAG_ROLES, named_roles, parse_columns, role_of
-from ensemble.formats.delimited import TITLE_ROWS, find_column, is_excel_hint, name_key, split_line
+from ensemble.formats.delimited import (
+    TITLE_ROWS,
+    csv_cells,
+    find_column,
+    is_excel_hint,
+    name_key,
+    split_line,
+    without_quoted_breaks,
+)
 from ensemble.formats.options import Options
 from ensemble.formats.tag_shapes import UNIVERSAL_TAGS, could_be_tag, looks_like_tags
 from ensemble.formats.word_ids import word_span
@@ -23,8 +34,7 @@ from ensemble.formats.word_ids import word_span
 DOCUMENT_MARK = "-DOCSTART-"
 #: A line of a vertical file that opens or closes a structure, such as `<s id="1">`.
 STRUCTURE = re.compile(
-    r"""<(?:/?([A-Za-z][\w:.-]*)(?:\s+[\w:.-]+\s*=\s*(?:"[^"]*"|'[^']*'|[^\s"'<>]+))*\s*/?"""
-    r"|[?!][^\t]*)>\s*"
+    r""" *<(?:/?([A-Za-z][\w:.-]*)(?: +[\w:.-]+ *=[^\t]*| *)/?|[?!][^\t]*)>\s*"""
 )
 COMMENT = re.compile(r'"?#\s*(?:[\w.]+(?: id)?\s*=|new(?:doc|par)\b|(?:begin|end) document\b)')
 #: The line under the header of a Markdown table.
@@ -88,6 +98,8 @@ def cells_of(line: str, delimiter: str, width: int) -> list[str]:
             return again
     if delimiter == "\t" and len(again := split_line(line, " ")) == width and "\t" not in line[-1:]:
         return again
+    if delimiter == " " and '"' in line and len(again := csv_cells(line, " ") or []) == width:
+        return again
     return cells if any(cells[width:]) else cells[:width]
 
 
@@ -113,27 +125,38 @@ def make_plan(head: Sequence[str], options: Options) -> TablePlan:
     if is_vertical(head) and all(len(line.split()) == 1 for _, line in body):
         return TablePlan("\t", 1, {"form": 0})
     tables = [(_table(body, delimiter, options), delimiter) for delimiter in delimiters]
-    # Spaces split anything, so they win only if they do much better.
+    # Spaces split anything, so they win only if they do much better, or stand in a header.
+    first = body[0][1] if body else ""
+    handicap = 0 if re.fullmatch(r"[^\t,;|]+", first) and _is_named(split_line(first, " ")) else 0.3
     table, delimiter = max(
-        tables, key=lambda item: item[0].share - 0.3 * (item[1] == " " and not item[0].standard)
+        tables,
+        key=lambda item: item[0].share - handicap * (item[1] == " " and not item[0].standard),
     )
     return _plan(table, delimiter, options)
 
 
 def is_vertical(head: Sequence[str]) -> bool:
     """Whether lines of markup stand between the tokens, as in corpus managers' files."""
-    marks = [
-        match for line in head if line[:1] == "<" and (match := STRUCTURE.fullmatch(line[:_SAMPLE]))
-    ]
-    has_rows = any("\t" in line.strip() for line in head)
-    return any(has_rows or mark[1] == "s" for mark in marks)
+    names = structures(head)
+    return "s" in names or (bool(names) and any("\t" in line.strip() for line in head))
+
+
+def structures(head: Sequence[str]) -> set[str]:
+    """The names of the structures that the lines open or close."""
+    marks = (STRUCTURE.fullmatch(line[:_SAMPLE]) for line in head if "<" in line)
+    return {(mark[1] or "").lower() for mark in marks if mark}
 
 
 def _is_our_own(body: list[str]) -> bool:
     """The attributes in the third column tell our files from all others."""
     rows = [line.rstrip().split("\t") for line in body if not is_comment(line, "\t", 3)]
-    ours = sum(len(row) == 3 and MISC.fullmatch(row[2]) is not None for row in rows)
-    return ours > 0.8 * len(rows) and (len(rows) < 2 or MISC.fullmatch(rows[0][-1]) is not None)
+    ours = [row for row in rows if len(row) == 3 and MISC.fullmatch(row[2])]
+    if len(ours) <= 0.8 * len(rows) or (len(rows) > 1 and not MISC.fullmatch(rows[0][-1])):
+        return False
+    forms, tags, attributes = zip(*ours, strict=True)
+    if forms[:2] == ("1", "2") or forms[:2] == ("1-2", "1"):  # Columns cut from CoNLL-U?
+        return not are_word_ids(forms) or looks_like_tags(filled(tags) or ["_"])
+    return not filled(attributes) or any(map(OUR_ATTRIBUTES.search, attributes))
 
 
 class _Table(NamedTuple):
@@ -147,6 +170,7 @@ class _Table(NamedTuple):
 
 
 def _table(body: list[tuple[int, str]], delimiter: str, options: Options) -> _Table:
+    body = list(without_quoted_breaks(iter(body), delimiter))
     split = [split_line(line, delimiter) for _, line in body if not COMMENT.match(line)]
     widths = Counter(len(cells) for cells in split if any(cells) and len(cells) > 1)
     width = max(widths, key=lambda width: (widths[width], width), default=1)
@@ -217,27 +241,40 @@ def _find_header(rows: list[list[str]], wanted: dict[str, str]) -> int | None:
     for index, row in enumerate(rows[:TITLE_ROWS]):
         if _is_named(row) or names & set(map(name_key, row)):
             return index
-    if len(rows) > 2:
-        numbers = [int(match[1]) for name in rows[0] if (match := _NAMELESS.fullmatch(name[:20]))]
-        if len(numbers) == len(list(filter(None, rows[0]))) > 1 and numbers[0] + 1 == numbers[1]:
-            return 0
-        # Names in another script, or of our form's column, above columns of tags.
-        tops = [top for top, *cells in zip(*rows, strict=True) if looks_like_tags(filled(cells))]
-        if tops and not any(
-            could_be_tag(top) or not top.replace(" ", "").isalpha() for top in tops
-        ):
-            return 0
-        rest = {cell.upper() for row in rows[1:] for cell in row}
-        roles = set(map(role_of, rows[0]))
-        if tops and roles & {"form", *TAG_ROLES} and not any(map(str.isupper, tops)):
-            return None if rest.intersection(map(str.upper, tops)) else 0
-        # Names that we do not know stand out above tags in capitals, or never come again.
-        columns = [(top, filled(cells)) for top, *cells in zip(*rows, strict=True) if top in tops]
-        if columns and all(_stands_out(top, cells, rest) for top, cells in columns):
-            return 0
-        if not tops and role_of(rows[0][0]) == "form" and not rows[0][0].isascii():
-            return None if rest.intersection(rows[0][1:]) else 0
-    return None
+    # Titles leave cells empty, and a header seldom does.
+    titles = len(list(takewhile(lambda row: not all(row), rows[: TITLE_ROWS - 1])))
+    return next((index for index in (titles, 0) if _has_other_names(rows[index:])), None)
+
+
+def _has_other_names(rows: list[list[str]]) -> bool:
+    """Whether the first row is a header, though it does not name the word and the tag as we do."""
+    if len(rows) < 3:
+        return False
+    numbers = [int(match[1]) for name in rows[0] if (match := _NAMELESS.fullmatch(name[:20]))]
+    if len(numbers) == len(list(filter(None, rows[0]))) > 1 and numbers[0] + 1 == numbers[1]:
+        return True
+    first, *below = (row[0] for row in rows)
+    if (
+        first
+        and not any(map(str.isdigit, first))
+        and below[0] in ("0", "1", "1-2")
+        and are_word_ids(below)
+    ):
+        return True
+    # Names in another script, or of our form's column, above columns of tags.
+    tops = [top for top, *cells in zip(*rows, strict=True) if looks_like_tags(filled(cells))]
+    if tops and not any(could_be_tag(top) or not top.replace(" ", "").isalpha() for top in tops):
+        return True
+    rest = {cell.upper() for row in rows[1:] for cell in row}
+    roles = set(map(role_of, rows[0]))
+    if tops and roles & {"form", *TAG_ROLES} and not any(map(str.isupper, tops)):
+        return rest.isdisjoint(map(str.upper, tops))
+    # Names that we do not know stand out above tags in capitals, or never come again.
+    columns = [(top, filled(cells)) for top, *cells in zip(*rows, strict=True) if top in tops]
+    if columns and all(_stands_out(top, cells, rest) for top, cells in columns):
+        return True
+    is_foreign = not tops and role_of(first) == "form" and not first.isascii()
+    return is_foreign and rest.isdisjoint(rows[0][1:])
 
 
 def _stands_out(name: str, tags: list[str], known: set[str]) -> bool:
@@ -264,6 +301,8 @@ def _plan(table: _Table, delimiter: str, options: Options) -> TablePlan:
         and not any(looks_like_tags(filled(cells)) for cells in columns)
     ):
         roles, rivals = inferred_roles(columns, roles, options.tags == "chunk")
+    elif header and not _has_texts(columns, roles):
+        roles |= unnamed_places(columns, roles)
     refusal = None
     if wanted:
         try:
@@ -272,8 +311,7 @@ def _plan(table: _Table, delimiter: str, options: Options) -> TablePlan:
             refusal = str(error)
     else:
         refusal = _refusal(roles, rivals, columns, header)
-    words = [columns[roles["form"]]] if columns and "form" in roles else columns
-    are_tokens = all(sum(" " in cell for cell in cells) <= 0.2 * len(cells) for cells in words)
+    are_tokens = not _has_texts(columns, roles)
     tagged = any(
         looks_like_tags(filled(columns[roles[role]]) or ["_"] * ("_" in columns[roles[role]]))
         for role in TAG_ROLES
@@ -298,6 +336,10 @@ def _plan(table: _Table, delimiter: str, options: Options) -> TablePlan:
         regular and plausible and (by_name or tagged or lists_words),
         bool(table.standard or (wanted and delimiter in "\t ")),
     )
+
+
+def _has_texts(columns: Sequence[Sequence[str]], roles: dict[str, int]) -> bool:
+    return any(map(are_texts, [columns[roles["form"]]] if columns and "form" in roles else columns))
 
 
 def _as_told(

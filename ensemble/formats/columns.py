@@ -3,11 +3,11 @@
 import re
 from collections.abc import Iterator, Sequence
 from html import unescape
-from itertools import islice
+from itertools import dropwhile
 
 from ensemble.formats import compounds, misc
 from ensemble.formats.class_names import class_names, named_classes
-from ensemble.formats.column_content import filled
+from ensemble.formats.column_content import ONTONOTES, filled, why_not_words
 from ensemble.formats.column_names import TAG_ROLES, role_of
 from ensemble.formats.column_roles import (
     COMMENT,
@@ -19,12 +19,14 @@ from ensemble.formats.column_roles import (
     is_comment,
     is_vertical,
     make_plan,
+    structures,
 )
 from ensemble.formats.delimited import is_excel_hint, split_line, without_quoted_breaks
 from ensemble.formats.layout import comment_line, fully_segmented, joined_tokens, text_in
 from ensemble.formats.lines import Lines
 from ensemble.formats.options import Expect, Options
 from ensemble.formats.tag_shapes import SPACE_TAGS
+from ensemble.formats.trees import penn_word
 from ensemble.formats.word_ids import whole_number, word_span
 from ensemble.formats.word_rows import (
     ATTRIBUTES,
@@ -41,14 +43,18 @@ from ensemble.text import Sentence
 # sign and the likes of -LRB- are harmless.
 _MISREAD = re.compile(r'=.|@.*[(|!]|[-+](?!(?:\d+(?:[.,]\d+)*%?|[-+]*|[A-Z]+-)\Z)|".*"\Z')
 _ENTITY = re.compile(r"&(?:lt|gt|amp|quot|apos|#[0-9]{2,6}|#x[0-9A-Fa-f]{2,5});")
-#: The structures of a vertical file that no sentence runs across.
-_BLOCKS = frozenset({"s", "sentence", "seg", "u", "p", "head", "div", "doc", "text"})
+#: How R writes a letter that the code page lacks.
+_R_LETTER = re.compile(r"<U\+((?!D[89A-F]|00[0-7])[0-9A-F]{4}|000[1-9A-F][0-9A-F]{4})>")
+#: The structures of a vertical file that hold a sentence, and all that none runs across.
+_SENTENCES = frozenset({"s", "sentence", "seg", "u"})
+_BLOCKS = _SENTENCES | {"p", "head", "div", "doc", "text"}
 
 
 def recognises(head: Sequence[str], options: Options, rival: bool) -> bool:
     """`rival` says that the lines could be word/TAG too."""
     plan = make_plan(head, options)
-    if rival and not (plan.evident and (plan.header or plan.delimiter == "\t")):
+    is_marked = plan.header or plan.delimiter == "\t" or "id" in plan.roles
+    if rival and not (plan.evident and is_marked):
         return False
     if options.columns and options.expect != "text":
         return True
@@ -84,8 +90,10 @@ def read(lines: Lines, options: Options) -> Iterator[Sentence]:
         return
     plan = make_plan(lines.head, options)
     if plan.refusal:
-        form = plan.roles.get("form", 0) + 1
+        likely = (at for at, cells in enumerate(plan.sample) if not why_not_words(cells))
+        form = next(likely, plan.roles.get("form", 0)) + 1
         tag = plan.roles.get("tag", form) + 1
+        tag += tag == form
         advice = lines.notes.option("--columns", f"form={form},tag={tag}")
         raise lines.error(f"{plan.refusal}; say which is which by name or number, as in {advice}")
     if plan.titles:
@@ -103,7 +111,29 @@ def read(lines: Lines, options: Options) -> Iterator[Sentence]:
         lines.notes.info(f"the output will not have its column(s) {', '.join(unused[:10])}")
     if plan.sample and (chosen := tag_roles(plan.roles, options.tags)):
         items = _with_named_tags(items, lines, plan, plan.roles[chosen[0]], options)
-    yield from RowReader(lines, plan.roles, options.tags, True, plan.is_ours).read(items)
+    if is_ontonotes := plan.ragged and plan.roles == ONTONOTES:
+        items = _with_plain_words(items, plan.roles["form"])
+    elif (names := structures(lines.head)) and names.isdisjoint(_SENTENCES) and not plan.is_ours:
+        items = _with_ends_at_stops(items)
+    reader = RowReader(lines, plan.roles, options.tags, not is_ontonotes, plan.is_ours)
+    yield from reader.read(items)
+
+
+def _with_plain_words(items: Iterator[Item], at: int) -> Iterator[Item]:
+    """OntoNotes has Penn's escapes, `/.` for a stop in speech, and `word#lemma#…` in Arabic."""
+    for number, item in items:
+        if isinstance(item, list):
+            word = item[at].rsplit("#", 3)[0] if item[at].count("#") == 3 else ""
+            item[at] = word or penn_word(item[at][item[at] in ("/.", "/?", "/-") :])
+        yield number, item
+
+
+def _with_ends_at_stops(items: Iterator[Item]) -> Iterator[Item]:
+    """Where no structure holds the sentences, TreeTagger's tag for a full stop ends them."""
+    for number, item in items:
+        yield number, item
+        if isinstance(item, list) and "SENT" in item[1:] and not item[0].isalnum():
+            yield number, Mark.END
 
 
 def _with_named_tags(
@@ -134,11 +164,15 @@ def _renamed(items: Iterator[Item], lines: Lines, at: int, names: list[str]) -> 
 
 def _items(lines: Lines, plan: TablePlan) -> Iterator[Item]:
     delimiter, width, vertical = plan.delimiter, plan.width, is_vertical(lines.head)
-    numbered = islice(lines, plan.skipped, None)
+    numbered = iter(lines) if plan.is_ours else without_quoted_breaks(iter(lines), delimiter)
+    start = lines.first_number + plan.skipped
     in_sentence = False
     blank = None if _is_cut_by_column(lines.head, plan) else Mark.END
-    for number, line in numbered if plan.is_ours else without_quoted_breaks(numbered, delimiter):
+    for number, line in dropwhile(lambda each: each[0] < start, numbered):
         item: list[str] | str | Mark | None
+        if "<U+" in line and not plan.is_ours:
+            lines.notes.info("R's codes, such as <U+0628>, are read as their letters", number)
+            line = _R_LETTER.sub(lambda match: chr(int(match[1], 16)), line)
         if line[:1].isalnum() and in_sentence and not vertical:
             item = _row(line, plan, lines, number)
         elif not line.strip(f"{delimiter} \t" if blank is None else None) or (
@@ -147,7 +181,7 @@ def _items(lines: Lines, plan: TablePlan) -> Iterator[Item]:
             item = blank
         elif delimiter == "|" and RULE.fullmatch(line):
             item = None
-        elif line[0] == "<" and not plan.is_ours and (structure := STRUCTURE.fullmatch(line)):
+        elif "<" in line and not plan.is_ours and (structure := STRUCTURE.fullmatch(line)):
             name = (structure[1] or "").lower()
             item = Mark.END if name in _BLOCKS else Mark.GLUE if name == "g" else None
         elif is_comment(line, delimiter, width) and (

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from itertools import takewhile
 
 from ensemble.formats import conllu_reader, misc
+from ensemble.formats.column_names import role_of
 from ensemble.formats.conllu_rows import WIDTH
 from ensemble.formats.delimited import split_line
 from ensemble.formats.lines import Lines
@@ -13,13 +14,22 @@ from ensemble.formats.word_ids import word_span
 from ensemble.text import Sentence
 
 _STANDARD = ["ID", "FORM", "LEMMA", "UPOS", "XPOS", "FEATS", "HEAD", "DEPREL", "DEPS", "MISC"]
+#: The standard column that one of another name, such as `POS`, stands for.
+_USUAL = {"form": "FORM", "tag": "UPOS", "upos": "UPOS", "xpos": "XPOS"}
 _DECLARATION = re.compile(r'"?#\s*global\.columns\s*=(.*)')
 _PLAIN_ID = re.compile(r"[0-9]+(?:[-.][0-9]+)?")
 
 
 def _declared(line: str) -> list[str] | None:
     match = _DECLARATION.match(line)
-    return match[1].strip('\t ",;').split() if match else None
+    if not match:
+        return None
+    names: list[str] = []
+    given = match[1].strip('\t ",;').split()
+    for name in given:
+        usual = name.upper() if name.upper() in _STANDARD else _USUAL.get(role_of(name) or "")
+        names.append(usual if usual and usual not in (*given, *names) and ":" not in name else name)
+    return names
 
 
 def is_plus(head: Sequence[str]) -> bool:

@@ -2,8 +2,10 @@
 
 import csv
 import re
+from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
+from itertools import islice
 
 from ensemble.core import limits
 from ensemble.errors import InputError, LimitError
@@ -15,9 +17,17 @@ Record = tuple[int, list[str]]
 TITLE_ROWS = 5
 
 _QUOTED = re.compile(r'"[^"]*(?:""[^"]*)*"')
-#: R quotes each string, puts a backslash before a quote in one, and leaves other values bare.
-_R_CELL = re.compile(r'"((?:\\"|[^"\t]){0,2000})"(?![^ \t])|(NA|TRUE|FALSE|-?[0-9.]+)(?![^ \t])')
-_OPEN_QUOTE = re.compile(r'(?:^|[,;\t])"\s*\Z')
+#: What R and pandas leave bare where they quote each string.
+_BARE = re.compile(r"NA|NaN|TRUE|FALSE|True|False|-?[0-9][0-9.]*(?:e[-+][0-9]+)?")
+#: `write.table` puts a backslash before a quote in a string.
+_R_CELLS = {
+    sign: re.compile(rf'(?:"([^"\t]*(?:(?<=\\)"[^"\t]*)*)"|({_BARE.pattern}))(?![^{sign}])')
+    for sign in " \t,;"
+}
+#: A quoted cell that is still open at the end of the line, and the rest of such a cell.
+_OPENING = re.compile(r'(?:^|[,;\t])"((?:[^"\t]|"")*+)\Z')
+_CLOSING = re.compile(r'(?:[^"\t]|"")*+"(?![^,;\t])')
+_MOST_BREAKS = 20
 _ARABIC_VARIANTS = str.maketrans("أإآةى", "اااهي")
 _EXCEL_HINT = re.compile(r"sep=.")
 
@@ -51,61 +61,92 @@ def listing(names: Iterable[str]) -> str:
 
 def split_line(line: str, delimiter: str) -> list[str]:
     """The cells of a record that has one line. " " stands for any run of spaces and tabs."""
-    if '"' in line and delimiter in " \t" and (strings := _as_r_writes(line, delimiter)):
+    may_be_r = '"' in line and (delimiter in " \t" or '\\"' in line)
+    if may_be_r and (strings := _as_r_writes(line, delimiter)):
         return strings
     if delimiter == " ":
-        return ITEM.findall(line)
-    cells = [cell.strip(" ") for cell in line.split(delimiter)]
+        items = ITEM.findall(line)
+        return [_unquoted(item, '"') for item in items] if may_be_r else items
+    cells = line.split(delimiter)
+    if " " in line:
+        cells = [cell.strip(" ") for cell in cells]
     if '"' not in line:
         return cells
     if delimiter == "\t":
-        # A corpus has bare quotes as tokens; a spreadsheet quotes them, commas, or every cell.
-        everywhere = all(_QUOTED.fullmatch(cell) for cell in cells if cell)
-        return [
-            cell[1:-1].replace('""', '"')
-            if _QUOTED.fullmatch(cell) and (everywhere or '"' in cell[1:-1] or "," in cell)
-            else cell
-            for cell in cells
-        ]
+        # A corpus has bare quotes as tokens; a spreadsheet quotes them, commas, or every string.
+        everywhere = all(_QUOTED.fullmatch(cell) or _BARE.fullmatch(cell) for cell in cells if cell)
+        return [_unquoted(cell, None if everywhere else '",;') for cell in cells]
+    return csv_cells(line, delimiter) or cells
+
+
+def _unquoted(cell: str, signs: str | None) -> str:
+    """A cell without its quotes, if it holds one of the `signs` that call for them."""
+    is_quoted = _QUOTED.fullmatch(cell) and (not signs or any(sign in cell[1:-1] for sign in signs))
+    return cell[1:-1].replace('""', '"') if is_quoted else cell
+
+
+def csv_cells(line: str, delimiter: str) -> list[str] | None:
+    """The cells by the rules of CSV, if the line keeps to them."""
+    skips = delimiter != " "
     try:
-        parsed = next(
-            csv.reader([line.rstrip(" ")], delimiter=delimiter, strict=True, skipinitialspace=True)
+        cells = next(
+            csv.reader([line.rstrip(" ")], delimiter=delimiter, strict=True, skipinitialspace=skips)
         )
     except csv.Error:
-        return cells
-    return [cell.strip(" ") for cell in parsed]
+        return None
+    return [cell.strip(" ") for cell in cells]
 
 
 def _as_r_writes(line: str, delimiter: str) -> list[str] | None:
     cells, at, line = [], 0, line.rstrip(" ")
-    while match := _R_CELL.match(line, at):
+    while delimiter in _R_CELLS and (match := _R_CELLS[delimiter].match(line, at)):
         cells.append(match[2] or match[1].replace('\\"', '"'))
         at = match.end() + 1
         if at > len(line):
-            return cells if len(cells) > 1 and line.count('"') > 3 else None
-        if line[at - 1] != delimiter:
-            break
+            # In `1 " "` the word and its tag are quotation marks.
+            is_quoted = line.count('"') > 2 or not any(cell[:1] == " " for cell in cells)
+            return cells if len(cells) > 1 and is_quoted else None
     return None
 
 
 def without_quoted_breaks(
     lines: Iterator[tuple[int, str]], delimiter: str
 ) -> Iterator[tuple[int, str]]:
-    """Put on one line a row whose token is a line break in quotes."""
-    for number, line in lines:
-        held = []
-        while '"' in line and line.count('"') % 2 and _OPEN_QUOTE.search(line):
-            for following in lines:
-                held.append(following)
-                if following[1].strip() or len(held) > 20:
+    """Put on one line a row that has line breaks in quoted cells."""
+    ahead: deque[tuple[int, str]] = deque()
+    for first in lines:
+        if '"' not in first[1] or delimiter == " ":
+            yield first
+            continue
+        ahead.append(first)
+        while ahead:
+            number, line = ahead.popleft()
+            while line.count('"') % 2 and (opening := _OPENING.search(line)):
+                ahead.extend(islice(lines, _MOST_BREAKS - len(ahead)))
+                if not (rest := _rest_of_cell(line, opening[1], ahead, delimiter)):
                     break
-            rest = held[-1][1].lstrip(" ") if held else ""
-            if rest != '"' and not (rest.startswith(f'"{delimiter}') and "SP" in rest):
-                break
-            line, held = f"{line} {rest}", []
-        yield number, line
-        if held:
-            yield from held
+                line = " ".join([line, *(ahead.popleft()[1] for _ in range(rest))])
+            yield number, line
+
+
+def _rest_of_cell(line: str, start: str, ahead: Iterable[tuple[int, str]], delimiter: str) -> int:
+    """How many further lines a cell takes: 0 if its quote is more likely a word."""
+    held = []
+    for _, following in ahead:
+        held.append(following.strip(" "))
+        if following.count('"') % 2:
+            break
+    if not (held and _CLOSING.match(" ".join(held))):
+        return 0
+    last = held[-1]
+    if not start.strip():  # A token that is a line break.
+        is_cell = not any(held[:-1]) and (last == '"' or (last[0] == '"' and "SP" in last))
+    else:
+        is_cell = not start.startswith(delimiter) and (
+            delimiter == "\t"
+            or any(each.count(delimiter) != line.count(delimiter) for each in held if each)
+        )
+    return len(held) if is_cell else 0
 
 
 def quoted_records(

@@ -16,6 +16,7 @@ Located = tuple[int, Any]
 _OBJECT_START = re.compile(r'\s*\{\s*"[^"]*"\s*:')
 _DOCUMENT_START = re.compile(
     r"""(?:\[\s*)*\{\s*("[^"]*"|'[^']*')\s*:|(?:\[\s*)+\(?u?["']|(?:\[\s*\]\s*,?\s*)+\[|\[\s*\]\Z"""
+    r"""|\[\s*\[\s*(?:-?[0-9.]+,\s*)+["']"""
 )
 _PYTHON_START = re.compile(r"[\[\]{,\s]*(?:\(|u?')")
 STRING = re.compile(r"""u?('[^'\\]*(?:\\.[^'\\]*)*'|"[^"\\]*(?:\\.[^"\\]*)*")""")

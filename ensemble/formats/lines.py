@@ -47,6 +47,11 @@ class Lines:
                     break
         return [line for _, line in self._ahead]
 
+    @property
+    def first_number(self) -> int:
+        """The number of the first line of `head`."""
+        return self._ahead[0][0] if self.head else 1
+
     def __iter__(self) -> Iterator[tuple[int, str]]:
         return chain(self._ahead, self._lines)
 

@@ -2,10 +2,13 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from itertools import islice
 from typing import Any
 
+from ensemble.errors import InputError
 from ensemble.formats.column_names import TAG_ROLES, role_of
-from ensemble.formats.delimited import quoted_records, split_line
+from ensemble.formats.delimited import quoted_records
 from ensemble.formats.json_values import STRING, Located, python_string
 from ensemble.formats.lines import Lines
 from ensemble.formats.options import Options
@@ -14,24 +17,34 @@ from ensemble.text import Sentence
 
 # NumPy prints an array with no commas, and over several lines.
 _ITEM = re.compile(rf"{STRING.pattern}|(-?[0-9]{{1,9}})|None|null|nan")
-_LIST_START = re.compile(r"""\[(?:'|"{1,2})[^'"]""")
+#: A word with its tag, as NLTK gives them.
+_PAIR = re.compile(rf"\({STRING.pattern}, {STRING.pattern}\)")
+_PAIRS_START = re.compile(rf"\[{_PAIR.pattern}[,\]]")
 
 
 def _delimiter(head: Sequence[str]) -> str | None:
-    """What stands between the names of the header, if they name words and tags."""
+    """What stands between the cells, if the first row has words and their tags in lists."""
+    if not any("[" in line for line in head[1:3]):
+        return None
     for delimiter in "\t,;":
-        roles = set(map(role_of, split_line(head[0][:2000], delimiter)))
-        if "form" in roles and not roles.isdisjoint(TAG_ROLES):
-            return delimiter
+        with suppress(InputError, ValueError):
+            records = (
+                cells for _, cells in quoted_records(enumerate(head), delimiter, "") if cells
+            )
+            names, cells = islice(records, 2)
+            roles = set(map(role_of, names))
+            lists = [cell for cell in cells if cell.startswith("[")]
+            is_named = "form" in roles and not roles.isdisjoint(TAG_ROLES) and len(lists) > 1
+            has_pairs = any(map(_PAIRS_START.match, lists)) and not names[0].startswith("[")
+            if len(names) == len(cells) and (
+                has_pairs or (is_named and any(map(STRING.search, lists)))
+            ):
+                return delimiter
     return None
 
 
 def recognises(head: Sequence[str]) -> bool:
-    first = next((line for line in head[1:] if line.strip()), "")
-    if not (delimiter := _delimiter(head)):
-        return False
-    starts = [cell.lstrip('"') for cell in first.split(delimiter)]
-    return sum(cell.startswith("[") for cell in starts) > 1 and any(map(_LIST_START.match, starts))
+    return _delimiter(head) is not None
 
 
 def read(lines: Lines, options: Options) -> Iterator[Sentence]:
@@ -50,7 +63,12 @@ def _records(lines: Lines) -> Iterator[Located]:
             raise lines.error(f"expected {len(names)} columns, found {len(cells)}", number)
         if any("..." in STRING.sub("", cell) for cell in cells if cell.startswith("[")):
             raise lines.error("a list was cut short to `...` when saved; save it as JSON", number)
-        yield number, dict(zip(map(str.strip, names), map(_value, cells), strict=True))
+        record = dict(zip(map(str.strip, names), map(_value, cells), strict=True))
+        if found := next(filter(_PAIRS_START.match, cells), None):
+            pairs = [map(python_string, pair) for pair in _PAIR.findall(found)]
+            record = {key: value for key, value in record.items() if not isinstance(value, list)}
+            record |= zip(("tokens", "pos"), map(list, zip(*pairs, strict=True)), strict=True)
+        yield number, record
 
 
 def _value(cell: str) -> Any:

@@ -10,7 +10,7 @@ from typing import Any
 from ensemble.errors import EnsembleError
 from ensemble.formats import jsonl
 from ensemble.formats.class_names import KNOWN, class_names, named_classes, names_in
-from ensemble.formats.column_content import filled, inferred_roles
+from ensemble.formats.column_content import are_texts, filled, inferred_roles
 from ensemble.formats.column_names import TAG_ROLES, named_roles, parse_columns, role_of
 from ensemble.formats.delimited import find_column, listing
 from ensemble.formats.json_values import (
@@ -38,6 +38,10 @@ from ensemble.text import Sentence
 #: Fields that only hold further records.
 _CONTAINERS = ("sentences", "paragraphs", "documents", "rows", "row", "data")
 _SAMPLE = 50
+#: The roles whose values may be numbers as they are, and dictionaries as Python prints them.
+_NUMBERS = frozenset({"id", "head", "start", "end", "sentence", "paragraph", "document"})
+_DICTIONARIES = frozenset({"features", "misc"})
+_SCALARS = frozenset({str, int, float, bool, type(None)})
 _CLASS_NUMBER = re.compile(r"-?[0-9]+")
 
 
@@ -65,6 +69,8 @@ class Records:
         #: A record that describes the fields of those that it holds.
         self._description: dict[str, Any] = {}
         self._number = 1
+        #: Whether short lists are known to be words with their tags, as Python's tuples are.
+        self._has_tuples = any(line.startswith(("[(", "[[(")) for line in lines.head[:1])
 
     def sequence(self, values: Iterable[Located]) -> Iterator[Sentence]:
         try:
@@ -87,12 +93,18 @@ class Records:
         elif self._are_words(sample, nested):
             yield from self._words(values, _fields_of(sample), sample)
         elif self._are_tuples(sample):
+            self._has_tuples = True
             names = [str(place) for place in range(1, len(sample[0]) + 1)]
             words = ((at, self._as_word(word, names, at)) for at, word in values)
             yield from self._words(
                 words, names, [dict(zip(names, word, strict=True)) for word in sample]
             )
         else:
+            # One sentence may be too short to tell by.
+            inner = [
+                item for value in sample if isinstance(value, list) for item in value[:_SAMPLE]
+            ]
+            self._has_tuples = self._has_tuples or self._are_tuples(inner)
             for self._number, value in values:
                 yield from self._value(value)
 
@@ -133,6 +145,10 @@ class Records:
         elif len(lists := [key for key, value in record.items() if _holds_records(value)]) == 1:
             self._lines.notes.info(f"the records are read from field {lists[0]!r}")
             yield from self._value(record[lists[0]])
+        elif lists:
+            raise ValueError(
+                f"there are several lists of records, {listing(lists)}; save each in its own file"
+            )
         else:
             lists = [key for key, value in record.items() if isinstance(value, list) and value]
             flag, value = "--text-column", next(iter(record), "NAME")
@@ -211,8 +227,10 @@ class Records:
             if isinstance(spans, list)
             else []
         )
+        forms = {name for name in _fields_of(words) if role_of(name) == "form"}
         for word in words:
-            if text is not None and _has_offsets(word) and "form" not in map(role_of, word):
+            has_offsets = _has_offsets(word)
+            if text is not None and has_offsets and forms.isdisjoint(word):
                 if not 0 <= word["start"] < word["end"] <= len(text):
                     raise ValueError(
                         f"the token from {word['start']} to {word['end']} does not fit the text"
@@ -220,7 +238,7 @@ class Records:
                 word = word | {"text": text[word["start"] : word["end"]]}
             if "orth" in word and all(isinstance(word.get(key), int) for key in ("id", "head")):
                 word = word | {"head": word["id"] + word["head"]}  # spaCy 2 counts from the word.
-            at = bisect_right(starts, word["start"]) if _has_offsets(word) else 0
+            at = bisect_right(starts, word["start"]) if has_offsets else 0
             inner = word.get("expanded")  # Trankit's words of a token.
             groups.setdefault(at, []).extend([word, *(inner if isinstance(inner, list) else [])])
         for group in groups.values():
@@ -241,15 +259,26 @@ class Records:
                 names, lambda: [[_cell(word.get(name)) for word in objects] for name in names], None
             )
 
+        # Most cells need no more than to be strings, and going by `_cells` takes twice as long.
+        fields = [
+            (role, names[at], role not in _DICTIONARIES and not self._options.labels)
+            for role, at in roles.items()
+        ]
+
         def rows() -> Iterator[Item]:
             for self._number, word in words:
                 if not isinstance(word, dict):
                     raise ValueError("expected an object for each word")
-                cells = (
-                    self._cells([word.get(names[at])], names[at], role, roles)
-                    for role, at in roles.items()
-                )
-                yield self._number, [cell for (cell,) in cells]
+                row = []
+                for role, name, is_plain in fields:
+                    value = word.get(name)
+                    if is_plain and type(value) is str:
+                        row.append((value or " ") if role == "form" else value.strip())
+                    elif role in _NUMBERS:
+                        row.append(_cell(value))
+                    else:
+                        row += self._cells([value], name, role, roles)
+                yield self._number, row
 
         return self._sentences(rows(), {role: place for place, role in enumerate(roles)}, text)
 
@@ -297,16 +326,16 @@ class Records:
         self, values: list[Any], field: str, role: str, roles: Mapping[str, int]
     ) -> list[str]:
         if role == "form":
-            if any(not isinstance(value, str | int | float) for value in values):
+            if not _SCALARS.issuperset(map(type, values)):
                 raise ValueError(f"each word in {field!r} must be a string")
-            return [str(value) or " " for value in values]
+            return ["" if value is None else str(value) or " " for value in values]
         cells = list(map(_cell, values))
-        if role == "features":
+        if role in _DICTIONARIES:
             return list(map(_features, cells))
         if role not in (*TAG_ROLES, "relation"):
             return cells
         # Strings of digits are class numbers only to someone who gives their names.
-        if all(isinstance(value, str | None) for value in values) and not (
+        if {str, type(None)}.issuperset(map(type, values)) and not (
             self._options.labels and all(map(_CLASS_NUMBER.fullmatch, filled(cells)))
         ):
             return cells
@@ -339,11 +368,15 @@ class Records:
         forms = [word.get(form) for word in sample]
         if any(isinstance(word.get(key), list) for word in sample for key in ("tokens", "words")):
             return False
-        if form is None or not all(isinstance(each, str | int | float) for each in forms):
+        if form is None or not _SCALARS.issuperset(map(type, forms)) or not any(forms):
             return False
+        if any(isinstance(word.get(key), str) for word in sample for key in ("upos", "xpos")):
+            return True
         is_annotated = any(_names_tags(key) and key != "label" for key in names)
         is_numbered = nested and all(isinstance(word.get("id"), int | list) for word in sample)
-        return (form != "text" or is_annotated or is_numbered) and not _has_spaces(forms)
+        return (form != "text" or is_annotated or is_numbered) and not are_texts(
+            list(map(_cell, forms))
+        )
 
     def _are_tuples(self, sample: list[Any]) -> bool:
         """Whether lists are a word with its tag each, and not sentences of two or three words."""
@@ -353,6 +386,8 @@ class Records:
             isinstance(part, str | int | float | None) for value in sample for part in value
         ):
             return False
+        if self._has_tuples and sample and len(sample[0]) > 1:
+            return True
         columns = [filled(list(map(_cell, column))) for column in zip(*sample, strict=True)]
         return any(looks_like_tags(cells) or set(cells) <= {*".,:"} for cells in columns[1:])
 
@@ -363,7 +398,9 @@ class Records:
 
 
 def _fields_of(objects: Iterable[Any]) -> list[str]:
-    return list(dict.fromkeys(key for each in objects if isinstance(each, dict) for key in each))
+    return list(
+        dict.fromkeys(chain.from_iterable(each for each in objects if isinstance(each, dict)))
+    )
 
 
 def _holds_records(value: Any) -> bool:
@@ -379,7 +416,7 @@ def _has_spaces(texts: Sequence[Any]) -> bool:
 
 
 def _has_offsets(value: Any) -> bool:
-    return isinstance(value, dict) and all(type(value.get(key)) is int for key in ("start", "end"))
+    return isinstance(value, dict) and type(value.get("start")) is type(value.get("end")) is int
 
 
 def _cell(value: Any) -> str:
@@ -406,7 +443,7 @@ def _text_at(record: dict[str, Any], name: str) -> str | None:
 
 
 def _without_index(record: dict[str, Any]) -> dict[str, Any]:
-    """A data frame that pandas wrote by columns, or split, as a list of its rows."""
+    """A data frame that pandas wrote by columns, by index or split, as a list of its rows."""
     columns, rows = record.get("columns"), record.get("data")
     if (
         isinstance(columns, list)
@@ -414,8 +451,12 @@ def _without_index(record: dict[str, Any]) -> dict[str, Any]:
         and all(isinstance(row, list) for row in rows)
     ):
         return {"rows": [dict(zip(map(str, columns), row, strict=False)) for row in rows]}
-    if record and all(isinstance(each, dict) and "0" in each for each in record.values()):
+    if record and all(isinstance(each, dict) and each for each in record.values()):
         index = next(iter(record.values()))
+        if all(map(str.isdecimal, record)):
+            return {"rows": list(record.values())}
+        if not all(map(str.isdecimal, index)):
+            return record
         return {"rows": [{name: each.get(at) for name, each in record.items()} for at in index]}
     return record
 

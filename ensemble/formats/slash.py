@@ -88,7 +88,9 @@ def _parts(items: list[str], separator: str | None) -> _Parts | None:
         columns = list(zip(*even, strict=True))
         roles, _ = inferred_roles(columns, {"form": 0}, False)
         anchor = next((roles[role] for role in ("upos", "tag") if role in roles), 0)
-        if anchor and looks_like_tags(columns[anchor]):
+        # Beside a lemma, tags may be in any case or script.
+        is_third = "lemma" in roles and all(tag[0].isalpha() for tag in columns[anchor][:3])
+        if anchor and (is_third or looks_like_tags(columns[anchor])):
             return _Parts(sign, count, roles, anchor, frozenset(columns[anchor]))
     return None
 

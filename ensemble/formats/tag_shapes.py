@@ -26,7 +26,7 @@ def could_be_tag(cell: str) -> bool:
 def in_capitals(cells: Sequence[str]) -> bool:
     """Whether most cells that have letters start with capitals, as `NN` and `NOUN-ms` do."""
     words = [cell for cell in cells if cell.upper() != cell.lower()]
-    return sum(word[:2].isupper() for word in words) >= 0.7 * len(words)
+    return sum(word[:2].isupper() for word in words) >= max(0.7 * len(words), 1)
 
 
 def looks_like_tags(cells: Sequence[str]) -> bool:

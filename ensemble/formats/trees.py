@@ -18,13 +18,20 @@ _SLASHED_PART = re.compile(rf"[()]/(?:[()]|[^ \t()]+)|{_PART.pattern}")
 _ASIDE = ("*x*", ";", "#", "%", "<")
 _RULER = re.compile(r"\s*={10,}\s*")
 _PHRASE = re.compile(r"(?:^| )\[ \S+/\S+ (?:\S+/\S+ )*\](?: |$)")
-_ESCAPE = re.compile(r"\\([/*])")
+_ESCAPE = re.compile(r"\\([/*])|-[LR][RSC]B-")
+_TRACE = re.compile(r"\*(?:T|ICH|pro|con|exp|arb)\*(?:-\d+)?")
 _BRACKETS = dict(zip(("-LRB-", "-RRB-", "-LSB-", "-RSB-", "-LCB-", "-RCB-"), "()[]{}", strict=True))
 _CLOSERS = ("''", ")", "-RRB-")
 
 
-def _word(form: str) -> str:
-    return _BRACKETS.get(form) or _ESCAPE.sub(r"\1", form)
+def penn_word(form: str) -> str:
+    return _ESCAPE.sub(lambda match: match[1] or _BRACKETS[match[0]], form)
+
+
+def _is_word(label: str, form: str, depth: int) -> bool:
+    """Traces are no words, nor are the numbers and page marks of Penn's historical corpora."""
+    is_aside = label == "CODE" or (label == "ID" and depth == 2)
+    return not (label == "-NONE-" or is_aside or _TRACE.fullmatch(form))
 
 
 def _has_slashes(head: Sequence[str]) -> bool:
@@ -44,7 +51,9 @@ def are_trees(head: Sequence[str]) -> bool:
         return True
     if not (tags and _TREE_START.match(text)):
         return False
-    return looks_like_tags(tags) or (len(tags) >= 3 and text.startswith(("(S", "(ROOT", "( (")))
+    is_bracketed = all(line.lstrip()[:1] in "()" for line in text.split("\n")) and "))" in text
+    has_root = text.startswith(("(S", "(ROOT", "( ("))
+    return looks_like_tags(tags) or (len(tags) > 1 and is_bracketed) or (len(tags) > 2 and has_root)
 
 
 def read_trees(lines: Lines, options: Options) -> Iterator[Sentence]:
@@ -62,13 +71,13 @@ def _leaves(lines: Lines) -> Iterator[Item]:
         for part in (_SLASHED_PART if has_slashes else _PART).findall(line):
             if has_slashes and depth and "/" in part[1:-1]:
                 form, _, tag = part.rpartition("/")
-                yield start, [_word(form), tag]
+                yield start, [penn_word(form), tag]
             elif part == "(" and len(atoms or ()) < 2:
                 start = start if depth else number
                 depth, atoms = depth + 1, []
             elif part == ")" and depth:
-                if atoms and len(atoms) == 2 and atoms[0] != "-NONE-":  # A trace is no word.
-                    yield start, [_word(atoms[1]), atoms[0]]
+                if atoms and len(atoms) == 2 and _is_word(atoms[0], atoms[1], depth):
+                    yield start, [penn_word(atoms[1]), atoms[0]]
                 depth, atoms = depth - 1, None
                 if not depth:
                     yield number, Mark.END
@@ -115,6 +124,6 @@ def _tagged_words(lines: Lines) -> Iterator[Item]:
             if has_ended and tag not in (".", *_CLOSERS):
                 has_ended = False
                 yield number, Mark.END
-            yield number, [_word(form), tag, chunk]
+            yield number, [penn_word(form), tag, chunk]
             has_ended = has_ended or (tag == "." and chunk == "O")
             chunk = chunk.replace("B-", "I-")

@@ -9,6 +9,7 @@ from ensemble.formats.column_names import parse_columns
 from ensemble.formats.delimited import find_column, listing, split_line
 from ensemble.formats.layout import check_length
 from ensemble.formats.lines import Lines
+from ensemble.formats.notes import Notes
 from ensemble.formats.options import Options
 from ensemble.formats.tag_shapes import are_chunks, looks_like_tags
 from ensemble.formats.word_rows import Item, Mark, RowReader, report_roles
@@ -62,10 +63,13 @@ def _roles(lines: Lines, names: list[str], options: Options) -> dict[str, int]:
     rows = [_cells(line, len(names)) for line in lines.head if _PLACE.match(line)]
     columns = [filled([_value(row[at])[0] for row in rows]) for at in range(len(names))]
     roles = {"form": 2} | {_ROLES[name]: at for at, name in enumerate(names) if name in _ROLES}
-    if "upos" in roles and "tag" in roles and columns[roles["upos"]] and columns[roles["tag"]]:
-        roles["xpos"] = roles.pop("tag")
-    elif "upos" in roles and "tag" in roles:
-        del roles["tag" if columns[roles["upos"]] else "upos"]
+    if "upos" in roles and "tag" in roles:
+        # Annotators often fill in only one of the two.
+        coarse, fine = (len(columns[roles[role]]) for role in ("upos", "tag"))
+        if 2 * coarse <= fine:
+            del roles["upos"]
+        else:
+            roles["xpos"] = roles.pop("tag")
     if "chunk" in roles and not are_chunks([f"B-{cell}" for cell in columns[roles["chunk"]]]):
         del roles["chunk"]
     if "tag" not in roles and "upos" not in roles:
@@ -113,7 +117,7 @@ def _items(lines: Lines, width: int, roles: dict[str, int]) -> Iterator[Item]:
         if line.startswith("#") or (
             place and tokens and not tokens[0][0][1][0].startswith(line.partition("-")[0] + "-")
         ):
-            yield from _rows(tokens, roles)
+            yield from _rows(tokens, roles, lines.notes)
             yield number, Mark.END
             tokens, size = [], 0
             if line.startswith("#Sentence.id="):
@@ -130,23 +134,32 @@ def _items(lines: Lines, width: int, roles: dict[str, int]) -> Iterator[Item]:
             tokens[-1].append((number, [*_cells(line, width), "", place[2], place[3]]))
             if (size := size + 1) > limits.MAX_SENTENCE_SEGMENTS:
                 check_length(size, lines.origin(tokens[0][0][0]))
-    yield from _rows(tokens, roles)
+    yield from _rows(tokens, roles, lines.notes)
 
 
-def _rows(tokens: list[list[tuple[int, list[str]]]], roles: dict[str, int]) -> Iterator[Item]:
+def _rows(
+    tokens: list[list[tuple[int, list[str]]]], roles: dict[str, int], notes: Notes
+) -> Iterator[Item]:
     """Number the words as CoNLL-U does. Tagged parts of a token (1-2.1) are its segments."""
     rows: list[tuple[int, list[str]]] = []
     ids: dict[str, str] = {}
     tags = [roles[role] for role in ("tag", "upos", "xpos") if role in roles]
     for token, *parts in tokens:
         parts = [part for part in parts if any(_value(part[1][at])[0] for at in tags)]
+        parts.sort(key=lambda part: int(part[1][-2]))
         if "".join(cells[2] for _, cells in parts) != token[1][2] or len(parts) < 2:
+            if any(cells[at] != token[1][at] for _, cells in parts for at in tags):
+                message = "tagged parts that do not make up their whole token are left out"
+                notes.warning(message, token[0])
             parts = [token]
         else:
             token[1][-3] = f"{len(ids) + 1}-{len(ids) + len(parts)}"
             rows.append(token)
         for part in parts:
             ids[part[1][0]] = part[1][-3] = str(len(ids) + 1)
+        for number, cells in parts:
+            if any("]|" in cells[at] for at in tags):
+                notes.warning("where a word has several tags, the first is taken", number)
         rows += parts
     phrase = None
     for number, cells in rows:

@@ -47,6 +47,11 @@ _EMPTY: dict[str, None] = {"_": None, "": None}
 _PLACES = ("document", "paragraph", "sentence")
 _END_WORDS = ("EOS", "<EOS>", "</s>")
 _SEGMENT_MARK = re.compile(r"(?<=[^+])\+(?=[^+])")
+#: A token of white space, as it is or as Python prints it.
+_BLANK = re.compile(r"""(['"]?)(?:\s|\\[ntr]|\\x[0-9a-f]{2}|\\u[0-9a-f]{4})*\1""")
+_SPREADSHEET_ERRORS = frozenset({"#NAME?", "#VALUE!", "#REF!", "#ERROR!", "#DIV/0!", "Err:510"})
+_DATE = re.compile(r"\d{4}-\d\d-\d\d")
+_LONG_SENTENCE = 1000
 
 
 class _Tokens(NamedTuple):
@@ -120,24 +125,30 @@ class RowReader:
         places = [roles[role] for role in _PLACES if role in roles]
         numbers = roles.get("id")
         tags = [roles[role] for role in TAG_ROLES if role in roles]
+        word = roles["form"]
+        contents = [at for role, at in roles.items() if role not in (*_PLACES, "id")]
         place, before = [""] * len(places), None
         for number, row in items:
             if not isinstance(row, list):
                 yield number, row
                 continue
-            form = row[roles["form"]]
+            form = row[word]
+            # A blank row of a data frame still has its number.
+            if not form and tags and all(row[at] in MISSING for at in contents):
+                self.lines.notes.info("rows with no word and no tag end sentences", number)
+                yield number, Mark.END
+                continue
             if form in _END_WORDS and tags and all(row[at] in (form, "") for at in tags):
                 self.lines.notes.info(f"rows of {form} end sentences, and are no words", number)
                 yield number, Mark.END
                 continue
-            if places:
-                given = zip(places, place, strict=True)
-                now = [old if row[at] in MISSING else row[at] for at, old in given]
+            if places and (now := [row[at] for at in places]) != place:
+                now = [old if new in MISSING else new for new, old in zip(now, place, strict=True)]
                 if now != place:
                     yield number, Mark.END
                 place = now
             if numbers is not None and (span := word_span(row[numbers])):
-                if before and _starts_again(before, span, "sentence" in roles):
+                if span[0] <= 1 and before and _starts_again(before, span, "sentence" in roles):
                     yield number, Mark.END
                 before = span
             yield number, row
@@ -149,6 +160,9 @@ class RowReader:
         numbers = [number for number, _ in rows]
         if not self.is_ours:
             self._clear_missing(table, numbers)
+            self._warn_of_damage(table["form"], numbers)
+            if "confidence" in table:  # `write.csv2` has decimal commas.
+                table["confidence"] = [cell.replace(",", ".") for cell in table["confidence"]]
         tokens = self._tokens(table, numbers)
         if not (words := tokens.words):
             return
@@ -202,6 +216,25 @@ class RowReader:
                 if role != "lemma" or cell.lower() != table["form"][row].lower():
                     cells[row] = ""
 
+    def _warn_of_damage(self, forms: list[str], numbers: list[int]) -> None:
+        notes = self.lines.notes
+        if len(forms) > _LONG_SENTENCE:
+            notes.warning(
+                f"a sentence has over {_LONG_SENTENCE:,} words; if it is several, mark their ends "
+                "(in a table, with blank rows or a column sentence_id)",
+                numbers[0],
+            )
+        if _SPREADSHEET_ERRORS.isdisjoint(forms) and not self.lines.from_workbook:
+            return
+        for form, number in zip(forms, numbers, strict=True):
+            is_date = self.lines.from_workbook and _DATE.fullmatch(form)
+            if is_date or form in _SPREADSHEET_ERRORS:
+                notes.warning(
+                    f"a spreadsheet seems to have made {'a date' if is_date else form} of a word; "
+                    "format the column as text, and type the word again",
+                    number,
+                )
+
     def _tokens(self, table: dict[str, list[str]], numbers: list[int]) -> _Tokens:
         forms, ids = table["form"], table.get("id")
         tag_columns = [] if self.is_ours else [table[role] for role in TAG_ROLES if role in table]
@@ -215,13 +248,17 @@ class RowReader:
         for row, form in enumerate(forms):
             if not form and "surface" in table:
                 form = forms[row] = table["surface"][row] or " "
-            if form.isspace() or (
-                has_spaces and any(each[row] in SPACE_TAGS for each in tag_columns)
-            ):
+            is_space = has_spaces and any(each[row] in SPACE_TAGS for each in tag_columns)
+            # A tagger may give that tag to a real word, by mistake.
+            if form.isspace() or (is_space and _BLANK.fullmatch(form)):
                 self.lines.notes.info("tokens of white space are skipped", numbers[row])
                 continue
             if not form:
-                raise self.lines.error("the form is empty", numbers[row])
+                raise self.lines.error(
+                    "the form is empty; put the word back (pandas loses words such as NA and null, "
+                    "unless it reads with keep_default_na=False)",
+                    numbers[row],
+                )
             span = word_span(ids[row]) if ids else None
             if ids and not span and is_empty_node(ids[row]):
                 continue

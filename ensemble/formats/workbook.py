@@ -1,11 +1,12 @@
 """An Excel workbook as the tab-separated text that Excel would save of one sheet."""
 
+import re
 import tempfile
 import warnings
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import closing
-from datetime import datetime
+from datetime import datetime, time
 from itertools import chain, islice
 from typing import IO, Any
 
@@ -22,6 +23,8 @@ MAX_ROWS = 1_048_576
 MAX_PACKING = 200
 
 _SAMPLE_ROWS = 200
+_SHOWN = re.compile(r"(?=.*[,%])(#,##)?0(?:\.(0+))?(%)?")
+_REFERENCE = re.compile(r"[A-Z]\$?[0-9]|[A-Z]\(")
 _BREAKS = str.maketrans("\t\r\n", "   ")
 
 
@@ -34,8 +37,9 @@ def rows_as_text(chunks: Iterator[bytes], wanted: str | None, notes: Notes) -> I
                 raise _too_large(f"{MAX_BYTES:,} bytes", notes)
         _check_archive(copy, notes)
         try:
-            with closing(_opened(copy)) as book:
-                rows = _rows(_sheet(book, wanted, notes), notes)
+            with closing(_opened(copy, False)) as book:
+                sheet = _sheet(book, wanted, notes)
+                rows = _rows(_computed(sheet, copy), notes)
                 sample = list(islice(rows, _SAMPLE_ROWS))
                 width = max(map(len, sample), default=0)
                 for cells in chain(sample, rows):
@@ -70,11 +74,11 @@ def _check_archive(copy: IO[bytes], notes: Notes) -> None:
         raise _too_large(f"{MAX_PACKING} times its packed size", notes)
 
 
-def _opened(copy: IO[bytes]) -> Any:
+def _opened(copy: IO[bytes], computed: bool) -> Any:
     import openpyxl
 
     with warnings.catch_warnings(action="ignore"):  # They are about styles, which we do not read.
-        return openpyxl.load_workbook(copy, read_only=True, data_only=True, keep_links=False)
+        return openpyxl.load_workbook(copy, read_only=True, data_only=computed, keep_links=False)
 
 
 def _sheet(book: Any, wanted: str | None, notes: Notes) -> Any:
@@ -85,7 +89,7 @@ def _sheet(book: Any, wanted: str | None, notes: Notes) -> Any:
             raise ConfigError(f"{notes.source}: {unknown_name('worksheet', wanted, sheets)}")
         return sheets[wanted]
     widths = {
-        title: max(map(len, islice(_rows(sheet, notes), _SAMPLE_ROWS)), default=0)
+        title: max(map(len, islice(_rows(_cells(sheet), notes), _SAMPLE_ROWS)), default=0)
         for title, sheet in sheets.items()
         if sheet.sheet_state == "visible"
     }
@@ -98,27 +102,61 @@ def _sheet(book: Any, wanted: str | None, notes: Notes) -> Any:
     return sheets[chosen]
 
 
-def _rows(sheet: Any, notes: Notes) -> Iterator[list[str]]:
+def _cells(sheet: Any) -> Iterator[Sequence[Any]]:
     sheet.reset_dimensions()  # The stated ones are often wrong.
+    yield from sheet.iter_rows()
+
+
+def _computed(sheet: Any, copy: IO[bytes]) -> Iterator[Sequence[Any]]:
+    """The cells, with values for formulas. Only a sheet that has any is read twice for that."""
+    rows = _cells(sheet)
+    for done, row in enumerate(rows):
+        if all(cell.data_type != "f" for cell in row):
+            yield row
+            continue
+        with closing(_opened(copy, True)) as book:
+            values = islice(_cells(book[sheet.title]), done, None)
+            for both in zip(chain([row], rows), values, strict=True):
+                yield [
+                    typed if value.value is None and _is_word(typed.value) else value
+                    for typed, value in zip(*both, strict=True)
+                ]
+
+
+def _is_word(formula: object) -> bool:
+    """pandas stores a word such as `=)` as a formula, which has no value."""
+    return isinstance(formula, str) and not _REFERENCE.search(formula)
+
+
+def _rows(sheet: Iterator[Sequence[Any]], notes: Notes) -> Iterator[list[str]]:
     count = 0
-    for number, values in enumerate(sheet.iter_rows(values_only=True), 1):
-        count += len(values)
+    for number, row in enumerate(sheet, 1):
+        count += len(row)
         if number > MAX_ROWS or count > MAX_CELLS:
             raise _too_large(f"{MAX_ROWS:,} rows and {MAX_CELLS:,} cells", notes)
-        cells = ["" if value is None else _text(value) for value in values]
+        cells = ["" if cell.value is None else _text(cell) for cell in row]
         while cells and not cells[-1]:
             cells.pop()
         yield cells
 
 
-def _text(value: object) -> str:
+def _text(cell: Any) -> str:
+    value = cell.value
+    if isinstance(value, str):
+        return value.replace("_x000D_", " ").translate(_BREAKS)  # Excel's code for CR.
     if isinstance(value, bool):
         return str(value).upper()
+    # A word typed as 50%, 1,000 or 10:30 is stored as a number with a way to show it.
+    if isinstance(value, int | float) and (shown := _SHOWN.fullmatch(cell.number_format or "")):
+        kind = shown[3] or "f"
+        return format(value, f"{',' if shown[1] else ''}.{len(shown[2] or '')}{kind}")
+    if isinstance(value, time):
+        return str(value) if value.second else f"{value.hour}:{value.minute:02}"
     if isinstance(value, float) and value.is_integer():
         return str(int(value))
     if isinstance(value, datetime):
         return str(value).removesuffix(" 00:00:00")
-    return str(value).translate(_BREAKS)
+    return str(value)
 
 
 def _line(cells: list[str], width: int) -> str:
