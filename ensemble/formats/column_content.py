@@ -125,16 +125,18 @@ def _take_counters(columns: Sequence[Column], roles: dict[str, int], free: list[
 
 
 def unnamed_places(columns: Sequence[Column], known: dict[str, int]) -> dict[str, int]:
-    """A column before the words that numbers them or their sentences, under a name of its own."""
-    free = [at for at in reversed(range(known["form"])) if at not in known.values()]
-    if "id" in known or not columns:
+    """A column that numbers the words or their sentences, under a name of its own."""
+    free = [at for at in reversed(range(len(columns))) if at not in known.values()]
+    if "id" in known:
         return {}
     for at in free:
-        if are_word_ids(columns[at]) and _counts_words(columns[at]):
+        # One that only counts up may number the rows, and then tells nothing.
+        cells = filled(columns[at])
+        if are_word_ids(cells) and _counts_words(cells) and not _counts_up(cells):
             return {"id": at}
     for at in free if "sentence" not in known else ():
         runs = [cell for cell, _ in groupby(filled(columns[at]))]
-        if repeats(columns[at]) and len(runs) == len(set(runs)) > 1:
+        if at < known["form"] and repeats(columns[at]) and len(runs) == len(set(runs)) > 1:
             return {"sentence": at}
     return {}
 
@@ -145,7 +147,7 @@ def _counts_words(cells: Column) -> bool:
     numbers = [first for first, last in spans if first == last]
     steps = [(one, next_) for one, next_ in pairwise(numbers) if next_ != one + 1]
     is_regular = 2 * len(steps) < len(numbers) and all(next_ <= 1 for _, next_ in steps)
-    return is_regular and not repeats(cells) and (numbers[0] <= 1 or bool(steps))
+    return is_regular and not repeats(cells)
 
 
 def _are_segments(cells: Column, tags: Column) -> bool:

@@ -173,7 +173,7 @@ def _items(lines: Lines, plan: TablePlan) -> Iterator[Item]:
         if "<U+" in line and not plan.is_ours:
             lines.notes.info("R's codes, such as <U+0628>, are read as their letters", number)
             line = _R_LETTER.sub(lambda match: chr(int(match[1], 16)), line)
-        if line[:1].isalnum() and in_sentence and not vertical:
+        if in_sentence and not vertical and line[:1].isalnum():
             item = _row(line, plan, lines, number)
         elif not line.strip(f"{delimiter} \t" if blank is None else None) or (
             not in_sentence and is_excel_hint(line)

@@ -1,4 +1,4 @@
-"""CoNLL-U Plus, and CoNLL-U that went through a spreadsheet, as lines of plain CoNLL-U."""
+"""CoNLL-U Plus, CoNLL-X, and CoNLL-U that went through a spreadsheet, as plain CoNLL-U."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -14,6 +14,7 @@ from ensemble.formats.word_ids import word_span
 from ensemble.text import Sentence
 
 _STANDARD = ["ID", "FORM", "LEMMA", "UPOS", "XPOS", "FEATS", "HEAD", "DEPREL", "DEPS", "MISC"]
+_CONLL_X = [*_STANDARD[:8], "PHead", "PDeprel"]
 #: The standard column that one of another name, such as `POS`, stands for.
 _USUAL = {"form": "FORM", "tag": "UPOS", "upos": "UPOS", "xpos": "XPOS"}
 _DECLARATION = re.compile(r'"?#\s*global\.columns\s*=(.*)')
@@ -59,8 +60,20 @@ def read(lines: Lines, options: Options) -> Iterator[Sentence]:
         lines.notes.info(
             "CoNLL-U Plus is read by its global.columns; further columns are kept in MISC"
         )
-        lines = Lines(_in_standard_order(lines), lines.notes)
+        names = next(filter(None, map(_declared, lines.head)))
+        lines = Lines(_in_standard_order(lines, names), lines.notes)
+    elif _has_projective_heads(lines.head):
+        lines.notes.info("this is CoNLL-X; its last two columns are kept in MISC")
+        lines = Lines(_in_standard_order(lines, _CONLL_X), lines.notes)
     return conllu_reader.read(lines, options)
+
+
+def _has_projective_heads(head: Sequence[str]) -> bool:
+    """CoNLL-X has a bare number where CoNLL-U has enhanced dependencies, such as `2:nsubj`."""
+    rows = (line.split("\t") for line in head if line.strip() and line[0] != "#")
+    return "".join(head[:1]).startswith("1\t") and all(
+        len(cells) == WIDTH and cells[8].isdecimal() for cells in rows
+    )
 
 
 def _is_from_spreadsheet(head: Sequence[str]) -> bool:
@@ -90,8 +103,7 @@ def _without_spreadsheet_marks(lines: Lines) -> Iterator[tuple[int, str]]:
         yield number, mended.rstrip("\t") if mended.startswith("#") else mended
 
 
-def _in_standard_order(lines: Lines) -> Iterator[tuple[int, str]]:
-    names = next(filter(None, map(_declared, lines.head)))
+def _in_standard_order(lines: Lines, names: list[str]) -> Iterator[tuple[int, str]]:
     count = 0
     for number, line in lines:
         is_blank = not line.strip()
@@ -108,7 +120,7 @@ def _in_standard_order(lines: Lines) -> Iterator[tuple[int, str]]:
             raise lines.error("global.columns names no FORM, so there are no words", number)
         cells = line.rstrip().split("\t") if "\t" in line else line.split()
         if len(cells) != len(names) and not (names[0] == "ID" and "-" in cells[0]):
-            cause = f"global.columns names {len(names)} columns; found {len(cells)}"
+            cause = f"expected {len(names)} columns; found {len(cells)}"
             raise lines.error(cause, number)
         count += 1
         row = {"ID": str(count)} | dict(zip(names, map(str.strip, cells), strict=False))

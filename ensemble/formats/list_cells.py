@@ -12,35 +12,37 @@ from ensemble.formats.delimited import quoted_records
 from ensemble.formats.json_values import STRING, Located, python_string
 from ensemble.formats.lines import Lines
 from ensemble.formats.options import Options
-from ensemble.formats.records import Records
+from ensemble.formats.records import Records, spaced_fields
 from ensemble.text import Sentence
 
 # NumPy prints an array with no commas, and over several lines.
 _ITEM = re.compile(rf"{STRING.pattern}|(-?[0-9]{{1,9}})|None|null|nan")
+_SAMPLE = 20
 #: A word with its tag, as NLTK gives them.
 _PAIR = re.compile(rf"\({STRING.pattern}, {STRING.pattern}\)")
 _PAIRS_START = re.compile(rf"\[{_PAIR.pattern}[,\]]")
 
 
 def _delimiter(head: Sequence[str]) -> str | None:
-    """What stands between the cells, if the first row has words and their tags in lists."""
-    if not any("[" in line for line in head[1:3]):
-        return None
-    for delimiter in "\t,;":
-        with suppress(InputError, ValueError):
-            records = (
-                cells for _, cells in quoted_records(enumerate(head), delimiter, "") if cells
-            )
-            names, cells = islice(records, 2)
-            roles = set(map(role_of, names))
-            lists = [cell for cell in cells if cell.startswith("[")]
-            is_named = "form" in roles and not roles.isdisjoint(TAG_ROLES) and len(lists) > 1
-            has_pairs = any(map(_PAIRS_START.match, lists)) and not names[0].startswith("[")
-            if len(names) == len(cells) and (
-                has_pairs or (is_named and any(map(STRING.search, lists)))
-            ):
-                return delimiter
+    """What stands between the cells, if the first rows have words and their tags in lists."""
+    for delimiter in (sign for sign in "\t,;" if sign in head[0] and not head[0].startswith("[")):
+        rows: list[list[str]] = []
+        with suppress(InputError):
+            records = quoted_records(enumerate(head), delimiter, "")
+            rows.extend(islice((cells for _, cells in records if any(cells)), _SAMPLE))
+        if len(rows) > 1 and len(rows[0]) == len(rows[1]) and _has_lists(rows[0], rows[1:]):
+            return delimiter
     return None
+
+
+def _has_lists(names: list[str], rows: list[list[str]]) -> bool:
+    lists = [cell for cell in rows[0] if cell.startswith("[")]
+    roles = set(map(role_of, names))
+    is_named = "form" in roles and not roles.isdisjoint(TAG_ROLES)
+    if is_named and len(lists) > 1 and any(map(STRING.search, lists)):
+        return True
+    records = [dict(zip(names, cells, strict=False)) for cells in rows]
+    return any(map(_PAIRS_START.match, lists)) or bool(spaced_fields(records))
 
 
 def recognises(head: Sequence[str]) -> bool:

@@ -27,7 +27,7 @@ from ensemble.formats.decoding import check_encoding
 from ensemble.formats.layout import check_length, split_at_spaces
 from ensemble.formats.lines import Lines, Source, open_lines
 from ensemble.formats.options import Expect, Labels, Options
-from ensemble.formats.screening import watched
+from ensemble.formats.screening import checked_for_damage, watched
 from ensemble.text import Sentence
 
 READERS: dict[str, Callable[[Lines, Options], Iterator[Sentence]]] = {
@@ -193,7 +193,7 @@ def sentences_in(lines: Lines, options: Options) -> Iterator[Sentence]:
         sentences = READERS[name](lines, options)
     else:
         sentences = plugins.load(name).read(iter(lines), lines.source)
-    for sentence in sentences:
+    for sentence in checked_for_damage(iter(sentences), lines.notes):
         if sentence.is_raw and options.segmented:
             sentence = split_at_spaces(sentence)
         elif sentence.is_raw and options.expect == "tagged":

@@ -12,7 +12,7 @@ from ensemble.formats import jsonl
 from ensemble.formats.class_names import KNOWN, class_names, named_classes, names_in
 from ensemble.formats.column_content import are_texts, filled, inferred_roles
 from ensemble.formats.column_names import TAG_ROLES, named_roles, parse_columns, role_of
-from ensemble.formats.delimited import find_column, listing
+from ensemble.formats.delimited import find_column, listing, name_key
 from ensemble.formats.json_values import (
     STRING,
     Located,
@@ -88,7 +88,10 @@ class Records:
             return
         self._number = start[0][0]
         sample, values = [value for _, value in start], chain(start, values)
-        if all(isinstance(value, str) for value in sample) and not _has_spaces(sample):
+        if not self._options.text_column and (spaced := spaced_fields(sample)):
+            for self._number, value in values:
+                yield from self._value(_split_at_spaces(value, spaced))
+        elif all(isinstance(value, str) for value in sample) and not _has_spaces(sample):
             yield from self._words(((at, {"word": word}) for at, word in values), ["word"], [])
         elif self._are_words(sample, nested):
             yield from self._words(values, _fields_of(sample), sample)
@@ -164,7 +167,7 @@ class Records:
         for name in (self._options.text_column, self._wanted.get("form")):
             if name in lists:
                 return name
-        return next((key for key in lists if role_of(key) == "form" or key == "sentence"), None)
+        return next((key for key in lists if _names_words(key)), None)
 
     def _annotated(self, record: dict[str, Any], field: str) -> Iterator[Sentence] | None:
         """The sentences of a record that lists words, or None if its text says as much."""
@@ -329,13 +332,14 @@ class Records:
             if not _SCALARS.issuperset(map(type, values)):
                 raise ValueError(f"each word in {field!r} must be a string")
             return ["" if value is None else str(value) or " " for value in values]
-        cells = list(map(_cell, values))
+        are_strings = {str}.issuperset(map(type, values))
+        cells = list(map(str.strip if are_strings else _cell, values))
         if role in _DICTIONARIES:
             return list(map(_features, cells))
         if role not in (*TAG_ROLES, "relation"):
             return cells
         # Strings of digits are class numbers only to someone who gives their names.
-        if {str, type(None)}.issuperset(map(type, values)) and not (
+        if (are_strings or {str, type(None)}.issuperset(map(type, values))) and not (
             self._options.labels and all(map(_CLASS_NUMBER.fullmatch, filled(cells)))
         ):
             return cells
@@ -397,6 +401,32 @@ class Records:
         return dict(zip(names, parts, strict=True))
 
 
+def spaced_fields(sample: Sequence[Any]) -> list[str]:
+    """The fields that have a sentence's words and its tags in a string each, spaces between."""
+    first = sample[0] if isinstance(sample[0], dict) else {}
+    strings = [key for key, value in first.items() if isinstance(value, str)]
+    tags = [key for key in strings if _names_tags(key)]
+    words = [key for key in strings if _names_words(key)]
+    if not (tags and words and all(isinstance(value, dict) for value in sample)):
+        return []
+
+    def items(key: str) -> list[list[str]]:
+        return [_cell(value.get(key)).split() for value in sample]
+
+    for key in tags:
+        sizes = list(map(len, found := items(key)))
+        if sum(sizes) >= 2 * len(sizes) and looks_like_tags(list(chain(*found))):
+            alike = [name for name in strings if list(map(len, items(name))) == sizes]
+            return alike if set(alike) & set(words) else []
+    return []
+
+
+def _split_at_spaces(record: Any, fields: list[str]) -> Any:
+    if not isinstance(record, dict):
+        return record
+    return record | {key: _cell(record.get(key)).split() for key in fields}
+
+
 def _fields_of(objects: Iterable[Any]) -> list[str]:
     return list(
         dict.fromkeys(chain.from_iterable(each for each in objects if isinstance(each, dict)))
@@ -405,6 +435,10 @@ def _fields_of(objects: Iterable[Any]) -> list[str]:
 
 def _holds_records(value: Any) -> bool:
     return isinstance(value, list) and bool(value) and isinstance(value[0], dict | list)
+
+
+def _names_words(field: str) -> bool:
+    return role_of(field) == "form" or name_key(field) in ("sentence", name_key("الجملة"))
 
 
 def _names_tags(field: str) -> bool:

@@ -1,5 +1,6 @@
-"""What is checked of a file that is taken for gold or for a tagger's output."""
+"""What is checked of a file's sentences, above all of gold and of a tagger's output."""
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from itertools import chain
@@ -12,6 +13,31 @@ from ensemble.text import Sentence
 _UNTAGGED_SENTENCES = 10_000
 # One tag for so many words is no chance, nor for nine in ten of `_MANY_WORDS`.
 _FEWEST_WORDS, _MANY_WORDS, _ENOUGH_WORDS = 10, 30, 2000
+_SAMPLED_WORDS = 200
+#: What a wrong encoding leaves of a word, with what to do about it.
+_DAMAGE = {
+    re.compile(r"[?\ufffd]{2,}"): (
+        "most words are question marks, as when a file is saved in a code page that lacks their "
+        "letters; save the original again as UTF-8 (in Excel, CSV UTF-8)"
+    ),
+    re.compile(r"(?:[Ð-Û][^\0-\x7fÀ-ÿ]){2,}"): (
+        "most words look like UTF-8 that was opened as Windows-1252; open the original as UTF-8"
+    ),
+}
+
+
+def checked_for_damage(sentences: Iterator[Sentence], notes: Notes) -> Iterator[Sentence]:
+    """The sentences, with a warning if the first ones have lost their letters."""
+    words: list[str] = []
+    for sentence in sentences:
+        words += sentence.text[:2000].split()
+        yield sentence
+        if len(words) >= _SAMPLED_WORDS:
+            break
+    for pattern, message in _DAMAGE.items():
+        if sum(pattern.match(word) is not None for word in words) > max(len(words) / 2, 2):
+            notes.warning(message)
+    yield from sentences
 
 
 def screened(

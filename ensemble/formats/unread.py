@@ -47,6 +47,7 @@ _MARKUP = {
     r"WEBVTT\b|\d+\s*\n\d\d:\d\d:\d\d,\d+ --> ": (
         "a file of subtitles; take out the lines with numbers and times"
     ),
+    r'(?:```|//|#).*\n[\s\[]*\{\s*"\w+":': "JSON in a fence or under a comment; delete those lines",
     r"\{\\rtf": f"an RTF document; in a word processor, {_SAVE_TEXT}",
     r"(?i:<!doctype html|<html\b)": f"HTML; {_PANDOC}",
     r"\\documentclass\b": f"LaTeX; {_PANDOC}",

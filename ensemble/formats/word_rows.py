@@ -100,8 +100,11 @@ class RowReader:
         comments: list[str] = []
         rows: list[tuple[int, list[str]]] = []
         glued: set[int] = set()
-        start = 0
+        start, most = 0, limits.MAX_SENTENCE_SEGMENTS
         for number, item in items if self.is_ours else self._with_ends(items):
+            if rows and type(item) is list and len(rows) < most:  # By far the commonest case.
+                rows.append((number, item))
+                continue
             if item is Mark.GLUE:
                 glued.add(len(rows) - 1)
                 continue
@@ -114,7 +117,7 @@ class RowReader:
                 rows.append((number, item))
             elif isinstance(item, str):
                 comments.append(item)
-            if (size := len(rows) or len(comments)) > limits.MAX_SENTENCE_SEGMENTS:
+            if (size := len(rows) or len(comments)) > most:
                 check_length(size, self.lines.origin(start))
         if rows:
             yield from self._sentence(comments, rows, glued, start)
@@ -176,7 +179,11 @@ class RowReader:
             column = table.get(role or "") or (miscs and misc.values(miscs, attribute))
             return self._spread([column[row] for row in words], counts) if column else None
 
-        layers = {role: layer(role, name) for role, name in ATTRIBUTES.items() if role != "xpos"}
+        layers = {
+            role: layer(role, name) if miscs or role in table else None
+            for role, name in ATTRIBUTES.items()
+            if role != "xpos"
+        }
         own_tags = layer(columns[1] if len(columns) > 1 else None, ATTRIBUTES["xpos"])
         if self.tags == "chunk" and layers["chunk"] and "chunk" not in table:
             tags, own_tags = layers["chunk"], tags if any(tags) else None

@@ -38,6 +38,11 @@ CASES = {
         "Go on,\"[('Go', 'VERB'), ('on', 'ADP')]\"\n",
         TWO,
     ),
+    "a string of tags in a cell": ("sentence,tags\nWe ran,PRON VERB\nGo on,VERB ADP\n", TWO),
+    "a string of tags in a field": (
+        '{"tokens": "We ran off", "pos": "PRON VERB ADV"}\n{"tokens": "Oh", "pos": "INTJ"}',
+        "We/PRON ran/VERB off/ADV ¶ Oh/INTJ",
+    ),
     "NumPy's wrapped lists": ("tokens,pos\n\"['a'\n 'b']\",['DET' 'NOUN']\n", "a/DET b/NOUN"),
     "R, one string in a row": ('"word" "pos"\n"a" "DET"\n"b" NA\n', "a/DET b/None"),
     "R, commas and backslashes": (
@@ -69,6 +74,7 @@ CASES = {
         "post,word,pos\n71,We,PRON\n71,ran,VERB\n9,Go,VERB\n9,on,ADP\n",
         TWO,
     ),
+    "numbers after the words": ("word,pos,n\nWe,PRON,1\nran,VERB,2\nGo,VERB,1\non,ADP,2\n", TWO),
     "a count is no word number": (
         "length,word,pos\n2,We,PRON\n1,a,DET\n3,ran,VERB\n1,.,PUNCT\n",
         "We/PRON a/DET ran/VERB ./PUNCT",
@@ -151,6 +157,11 @@ def test_further_layers(parse):
     assert parse(json.dumps(record))[0].text == "Go!"
 
 
+def test_conll_x_is_written_as_valid_conllu(parse, dump):
+    start = "1\tGo\tgo\tV\tVB\t_\t0\tROOT\t"
+    assert dump(parse(start + "0\tROOT\n")) == start + "_\tPHead=0|PDeprel=ROOT\n\n"
+
+
 def test_cells_are_read_as_excel_shows_them(parse):
     words = [0.5, 1000, time(9, 30), "=)", "a_x000D_"]
     rows = [["word", "pos", "check"], *([word, "X", "=A1"] for word in words)]
@@ -171,8 +182,10 @@ def test_clitics_before_numbers_and_foreign_words(parse):
         ("word,pos\n" + "a,DET\nb,NOUN\n" * 501, "over 1,000 words"),
         (WEBANNO + "1-1\t0-1\ta\tDT[1]|NN[2]\t*[1]|*[2]\n", "line 4: where a word has several"),
         (WEBANNO + "1-1\t0-3\tdel\t_\t_\n1-1.1\t2-3\tl\tDA\t*\n", "line 4: tagged parts"),
+        ("word,pos\n???,VERB\n????,NOUN\n??,ADP\n.,PUNCT\n", "most words are question marks"),
+        ("نام الولد هنا".encode().decode("cp1252"), "opened as Windows-1252"),
     ],
-    ids=range(5),
+    ids=range(7),
 )
 def test_a_loss_gets_a_warning(parse, caplog, content, warning):
     with caplog.at_level(logging.WARNING):
@@ -186,8 +199,9 @@ def test_a_loss_gets_a_warning(parse, caplog, content, warning):
         ("word,pos\na,DET\n,NOUN\n", "line 3: .*keep_default_na"),
         ('[{"word": "a", "pos": "DET"}, {"word": null, "pos": "NOUN"}]', "keep_default_na"),
         ('{"train": [{"tokens": ["a"]}], "test": [{"tokens": ["b"]}]}', "each in its own file"),
+        ('```json\n[\n {\n  "text": "a b"\n }\n]\n```', "JSON in a fence"),
     ],
-    ids=range(3),
+    ids=range(4),
 )
 def test_the_advice_fits_the_cause(parse, content, advice):
     with pytest.raises(InputError, match=advice):
