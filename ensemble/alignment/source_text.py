@@ -88,8 +88,9 @@ def with_strays(units: Sequence[Unit], careful: Sequence[bool]) -> Sequence[Unit
     offered: dict[int, dict[int, str]] = {}
     for member, unit in enumerate(units):
         for offset, run in groupby(unit.strays, lambda stray: stray[0]):
-            words = " ".join(word.sentence.surfaces[word.token] for _, word in run)
-            offered.setdefault(offset, {})[member] = words
+            words = [word.sentence.surfaces[word.token] for _, word in run]
+            if not _segments_beside(offset, units).issuperset(map(str.lower, words)):
+                offered.setdefault(offset, {})[member] = " ".join(words)
     additions = {
         offset: max(versions.values(), key=len)
         for offset, versions in offered.items()
@@ -104,6 +105,17 @@ def with_strays(units: Sequence[Unit], careful: Sequence[bool]) -> Sequence[Unit
     text = " ".join(filter(None, [*parts, source.text[done:].strip()]))
     widened = Sentence(text, origin=source.origin)
     return [_realigned(widened, unit) for unit in units]
+
+
+def _segments_beside(offset: int, units: Sequence[Unit]) -> set[str]:
+    """Those of the multiword tokens there: the `le` of `de le` is in the text already, as `du`."""
+    return {
+        sentence.forms[index].lower()
+        for unit in units
+        for token in unit.placed
+        if len(token.sources) > 1 and token.start - 1 <= offset <= token.end + 1
+        for sentence, index in token.sources
+    }
 
 
 def _realigned(widened: Sentence, unit: Unit) -> Unit:

@@ -63,8 +63,8 @@ def values_of(sentences: Iterable[Sentence], layer: str) -> list[Any]:
 
 
 def with_given_layers(given: Sentence, tagged: Sentence) -> Sentence:
-    """The tagged sentence, with the further layers that its CoNLL-U file had as they were."""
-    kept = {layer for layer in FURTHER if given.rows and given.layer(layer)}
+    """The tagged sentence, with the further layers that its file had as they were."""
+    kept = {layer for layer in FURTHER if given.layer(layer)}
     if "head" in kept:
         kept.add("relation")
     if not kept or tagged.forms != given.forms:

@@ -10,6 +10,8 @@ from ensemble.text.sentence import Sentence
 
 T = TypeVar("T")
 
+BATCH_CHARACTERS = 200_000
+
 #: What is taken wherever a sentence is: also raw text, a list of words, or (word, tag) pairs.
 SentenceLike = Sentence | str | Sequence[str] | Sequence[tuple[str, str | None]]
 
@@ -56,7 +58,9 @@ def refuse_path(sentences: object, name: str) -> None:
         raise TypeError(f"expected sentences as {name}; use ensemble.read() for a file")
 
 
-def batches(sentences: Iterable[Sentence], characters: int = 200_000) -> Iterator[list[Sentence]]:
+def batches(
+    sentences: Iterable[Sentence], characters: int = BATCH_CHARACTERS
+) -> Iterator[list[Sentence]]:
     """Group a stream into lists of about so many characters, which bounds memory."""
     return batches_of(sentences, characters, attrgetter("text"))
 

@@ -103,3 +103,10 @@ def test_lines_that_look_like_paragraphs_get_one_hint(cli, trained):
     assert "line 2" in done.stderr
     assert len(parsed(done.stdout)) == 3
     assert not cli("tag", "-m", trained, stdin=f"{TEXT}\n{TEXT}\n{TEXT} {TEXT}\n").stderr
+
+
+def test_a_table_keeps_its_lemmas_and_trees(tag):
+    rows = ["token_id,token,lemma,upos,head_token_id,dep_rel", "1,قالت,قال,X,0,root"]
+    (found,) = parsed(tag("\n".join([*rows, "2,الوزيرة,وزير,X,1,nsubj\n"])))
+    assert (found.lemmas, found.heads) == (("قال", "وزير"), (0, 1))
+    assert "X" not in found.tags

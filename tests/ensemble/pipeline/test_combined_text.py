@@ -170,3 +170,13 @@ def test_a_lone_good_member_is_told_from_a_weak_majority(caplog):
     found = combine({"weak": weak, "copy": weak, "good": good})
     assert [each.tags for each in found] == [each.tags for each in good]
     assert "The tags of good are far more coherent" in caplog.text
+
+
+def test_a_contraction_that_one_member_wrote_out_is_not_doubled():
+    tags = ["NOUN", "ADP", "DET", "NOUN"]
+    tokens = [("fin", ["fin"]), ("du", ["de", "le"]), ("gouvernement", ["gouvernement"])]
+    joined = Sentence.from_tokens(tokens, tags)
+    apart = Sentence.from_segments(joined.forms, tags)
+    for order in itertools.permutations([joined, joined, apart]):
+        (found,) = combine({f"m{at}": [each] for at, each in enumerate(order)})
+        assert (found.forms, found.tags) == (joined.forms, joined.tags)
