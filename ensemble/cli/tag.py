@@ -28,11 +28,14 @@ from ensemble.cli.options.tweets import TweetOptions
 from ensemble.core.garbage import collect_rarely
 
 if TYPE_CHECKING:
+    from ensemble.members.base import Tagger
     from ensemble.text import Sentence
 
 logger = logging.getLogger(__name__)
 
 _SAMPLED_LINES, _SAMPLED_CHARACTERS = 100, 2000
+#: Work on columns has a fixed cost for each batch, and is quick, so little is lost to a kill.
+_COLUMNAR_BATCH = 500_000
 
 
 @with_option_groups
@@ -69,7 +72,7 @@ def command(
     collect_rarely()
     from ensemble.arabic.transliterated import tag_buckwalter
     from ensemble.scale.rendering import Rendered, numbered
-    from ensemble.text import batches
+    from ensemble.text.streams import BATCH_CHARACTERS, batches
 
     run = scaling.run(context, [source], output, to, reading.tags)
     common.turn_cache_off(no_cache)
@@ -83,20 +86,29 @@ def command(
         sentences = noting_paragraphs(sentences)
     tag = partial(tag_buckwalter, tagger) if buckwalter else tagger.tag_batch
     work = Rendered(partial(keeping_given_layers, tag), run.rendering, tagger)
+    size = _COLUMNAR_BATCH if _works_on_columns(tagger) else BATCH_CHARACTERS
     # The model and what it remembers live to the end, so the collector need not go through them.
     gc.freeze()
     atexit.register(gc.freeze)
-    run.write(work, numbered(batches(sentences), len), "tagging")
+    run.in_batches_of(size).write(work, numbered(batches(sentences, size), len), "tagging")
+
+
+def _works_on_columns(tagger: "Tagger") -> bool:
+    from ensemble.core.component import parts_in
+    from ensemble.members.base import Tagger
+
+    inner = (part for part in parts_in(tagger.options()) if isinstance(part, Tagger))
+    return tagger.takes_batches and all(map(_works_on_columns, inner))
 
 
 def keeping_given_layers(
     tag: Callable[[Sequence["Sentence"]], Iterable["Sentence"]], given: Sequence["Sentence"]
 ) -> Iterable["Sentence"]:
-    """A CoNLL-U file's own columns stand, whatever further layers the model gives."""
+    """A file's own columns stand, whatever further layers the model gives."""
     from ensemble.text.layers import with_given_layers
 
     tagged = tag(given)
-    return map(with_given_layers, given, tagged) if any(each.rows for each in given) else tagged
+    return map(with_given_layers, given, tagged) if any(each.forms for each in given) else tagged
 
 
 def noting_paragraphs(lines: Iterable["Sentence"]) -> Iterator["Sentence"]:

@@ -30,9 +30,8 @@ def _mix(value: np.uint64) -> np.uint64:
     return ((value >> _HALF) ^ value) * MIXER | _ONE
 
 
-def _place(short: np.int64, firsts: I32, shift: int, known: U32, missing: int) -> int:
-    """As `KeyIndex.find`."""
-    place = firsts[short >> shift]
+def _place(short: np.int64, place: int, known: U32, missing: int) -> int:
+    """As `KeyIndex.find`, from the first place that has the key's leading bits."""
     place += known[place] < short
     while known[place] < short:
         place += 1
@@ -95,8 +94,10 @@ def sum_rows(
                 hits[found] = at
                 found += (bits[bit >> 3] >> (bit & 7)) & 1
             for hit in range(found):
+                hits[BLOCK + hit] = firsts[np.int64(keys[base + hits[hit]] >> _HALF) >> shift]
+            for hit in range(found):
                 short = np.int64(keys[base + hits[hit]] >> _HALF)
-                hits[BLOCK + hit] = _place(short, firsts, shift, known, missing)
+                hits[BLOCK + hit] = _place(short, hits[BLOCK + hit], known, missing)
             if width == 1:
                 for hit in range(found):
                     totals[hits[hit]] += rows[hits[BLOCK + hit]]
@@ -142,7 +143,7 @@ def decode_greedily(
         for anchor in range(at * anchor_count, (at + 1) * anchor_count):
             if anchors[anchor] != _ZERO:
                 short = np.int64(_mix(anchors[anchor] + label_keys[last]) >> _HALF)
-                source = _place(short, firsts, shift, known, missing) * width
+                source = _place(short, firsts[short >> shift], known, missing) * width
                 for label in range(width):
                     scores[target + label] += rows[source + label]
         # The label is in the low bits, so that the best is found without a branch.

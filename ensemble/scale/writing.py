@@ -40,6 +40,11 @@ class Run:
             object.__setattr__(self, "export", self.rendering.format)
             object.__setattr__(self, "rendering", Rendering("jsonl", self.rendering.tags))
 
+    def in_batches_of(self, characters: int) -> "Run":
+        """A run resumes by counting batches, so it must not go on in batches of another size."""
+        identity = self.identity and {**self.identity, "the batch size": str(characters)}
+        return replace(self, identity=identity)
+
     def write(
         self,
         work: Work[Item, Part],

@@ -206,7 +206,8 @@ class Conventions(threading.local):
         """The chunk with spaces between its tokens."""
         parts = _RUN.split(chunk)
         runs = tuple(parts[1::2])
-        if len(chunk) <= _LONGEST_BY_PATTERN and self._named.isdisjoint(map(plain, runs)):
+        is_named = self._named and not self._named.isdisjoint(map(plain, runs))
+        if len(chunk) <= _LONGEST_BY_PATTERN and not is_named:
             parts[1::2] = [_ANY_NUMBER if run.isdecimal() else _ANY_WORD for run in runs]
             if template := self._template("".join(parts)):
                 return template % runs
