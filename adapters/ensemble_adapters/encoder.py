@@ -7,6 +7,7 @@ import logging
 import math
 import os
 from collections.abc import Iterable, Mapping, Sequence
+from functools import partial
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
@@ -202,8 +203,8 @@ class EncoderTagger(PretrainedAdapter):
         subwords, network = self._live("model", self._start)
         from ensemble_adapters.encoders.runtime import probabilities
 
-        places, windows = _places(sentences), subwords.windows(sentences)
-        matrix = probabilities(lambda each: network([each], places), windows, len(self.labels_))
+        logits_of, longest = partial(network.logits_of_each, _places(sentences)), self.tokenizer_[2]
+        matrix = probabilities(logits_of, subwords.windows(sentences), len(self.labels_), longest)
         return with_scores(sentences, self.labels_, matrix)
 
     def _start(self) -> tuple[Subwords, Network]:

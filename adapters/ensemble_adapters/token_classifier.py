@@ -84,10 +84,11 @@ class TokenClassifierTagger(PretrainedAdapter):
         from ensemble.text.tokeniser import tokenise
         from ensemble_adapters.encoders.runtime import probabilities
 
-        def logits_of(window: Window) -> Any:
+        def logits_of(group: Sequence[Window], length: int) -> list[Any]:
+            (window,) = group
             ids = torch.from_numpy(window.ids[None]).to(model.device)
             logits = model(input_ids=ids, attention_mask=torch.ones_like(ids)).logits
-            return logits[0, window.firsts.tolist()]
+            return [logits[0, window.firsts.tolist()]]
 
         split = [tokenise(each) if each.is_raw else each for each in sentences]
         return with_scores(

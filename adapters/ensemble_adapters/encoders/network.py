@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -48,8 +48,21 @@ class Network(torch.nn.Module):  # type: ignore[misc]
 
     def forward(self, windows: Sequence[Window], places: Index) -> torch.Tensor:
         """A row of logits for each segment that the windows answer for."""
-        lengths = np.array([len(window.ids) for window in windows])
-        filled = np.arange(lengths.max()) < lengths[:, None]
+        both = self._ends(windows, places, max(len(window.ids) for window in windows))
+        with torch.autocast(both.device.type, enabled=False):
+            logits: torch.Tensor = self.head(torch.dropout(both, _HEAD_DROPOUT, self.training))
+        return logits
+
+    def logits_of_each(
+        self, places: Index, windows: Sequence[Window], length: int
+    ) -> Iterator[torch.Tensor]:
+        """For tagging. The head takes each window alone, so that its sums have one order."""
+        sizes = [len(window.segments) for window in windows]
+        return (self.head(own.clone()) for own in self._ends(windows, places, length).split(sizes))
+
+    def _ends(self, windows: Sequence[Window], places: Index, length: int) -> torch.Tensor:
+        """The states of each segment's first and last subword, side by side."""
+        filled = np.arange(length) < np.array([len(window.ids) for window in windows])[:, None]
         ids, marks = np.zeros((2, *filled.shape), np.intp)
         owners = np.concatenate([window.owners for window in windows])
         ids[filled] = np.concatenate([window.ids for window in windows])
@@ -67,10 +80,7 @@ class Network(torch.nn.Module):  # type: ignore[misc]
         rows = tensor(np.arange(len(windows)).repeat([len(each.firsts) for each in windows]))
         firsts = states[rows, tensor(np.concatenate([window.firsts for window in windows]))]
         lasts = states[rows, tensor(np.concatenate([window.lasts for window in windows]))]
-        both = torch.cat([firsts, lasts], dim=1).float()
-        with torch.autocast(both.device.type, enabled=False):
-            logits: torch.Tensor = self.head(torch.dropout(both, _HEAD_DROPOUT, self.training))
-        return logits
+        return torch.cat([firsts, lasts], dim=1).float()
 
     def weights(self) -> dict[str, torch.Tensor]:
         """What was learned, in bfloat16, which halves the file."""
