@@ -243,7 +243,7 @@ def _recognise(lines: Lines, options: Options) -> str:
 def _recognise_loose(lines: Lines, options: Options) -> str:
     """Choose among the formats that no syntax marks. An option counts where it can apply."""
     head = lines.head
-    if list_cells.recognises(head):
+    if list_cells.recognises(head, options):
         return "lists"
     if options.text_column and options.expect != "tagged":
         return "csv"

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import chain
 from typing import NamedTuple
@@ -132,7 +132,15 @@ def read(lines: Lines, options: Options) -> Iterator[Sentence]:
     # With a separator named, and just the two roles, the tag is what follows the last one.
     if parts and not (options.separator and options.columns == "form,tag"):
         return _read_parts(lines, parts, wanted, options)
-    return _read_pairs(lines, options.separator or _likeliest_separator(_items(lines.head)))
+    separator = options.separator or _likeliest_separator(_items(lines.head))
+    return _read_pairs(lines, lines, separator, _is_vertical(lines.head))
+
+
+def read_cells(
+    cells: Iterable[tuple[int, str]], sample: Sequence[str], lines: Lines
+) -> Iterator[Sentence]:
+    """Read a sentence from each cell of a table, which comes with the number of its line."""
+    return _read_pairs(cells, lines, _likeliest_separator(_items(sample)), vertical=False)
 
 
 def _not_tagged(item: str, shape: str, lines: Lines, number: int) -> InputError:
@@ -167,12 +175,13 @@ def _read_parts(
     return RowReader(lines, roles, options.tags, has_compounds=True).read(rows())
 
 
-def _read_pairs(lines: Lines, separator: str) -> Iterator[Sentence]:
-    vertical = _is_vertical(lines.head)
+def _read_pairs(
+    rows: Iterable[tuple[int, str]], lines: Lines, separator: str, vertical: bool
+) -> Iterator[Sentence]:
     tokens: list[tuple[str, list[str]]] = []
     tags: list[str | None] = []
     start = 0
-    for number, line in chain(lines, [(0, "")]):
+    for number, line in chain(rows, [(0, "")]):
         items = ITEM.findall(line.rstrip())
         start = start if tokens else number
         check_length(len(tags) + len(items), lines.origin(start))

@@ -18,6 +18,7 @@ _SLASHED_PART = re.compile(rf"[()]/(?:[()]|[^ \t()]+)|{_PART.pattern}")
 _ASIDE = ("*x*", ";", "#", "%", "<")
 _RULER = re.compile(r"\s*={10,}\s*")
 _PHRASE = re.compile(r"(?:^| )\[ \S+/\S+ (?:\S+/\S+ )*\](?: |$)")
+_TIGHT_PHRASE = re.compile(r"(?<!\S)\[([^\s\[\]/][^\[\]]*/[A-Z$]+)\](?!\S)")
 _ESCAPE = re.compile(r"\\([/*])|-[LR][RSC]B-")
 _TRACE = re.compile(r"\*(?:T|ICH|pro|con|exp|arb)\*(?:-\d+)?")
 _BRACKETS = dict(zip(("-LRB-", "-RRB-", "-LSB-", "-RSB-", "-LCB-", "-RCB-"), "()[]{}", strict=True))
@@ -90,10 +91,16 @@ def _leaves(lines: Lines) -> Iterator[Item]:
         raise lines.error("the tree that starts here is not closed", start)
 
 
+def _spaced(line: str) -> str:
+    """With the brackets of `[The/DT dogs/NNS]` apart from its words."""
+    return _TIGHT_PHRASE.sub(r"[ \1 ]", line)
+
+
 def is_pos_file(head: Sequence[str]) -> bool:
-    if not any(_RULER.fullmatch(line) or _PHRASE.search(line[:2000]) for line in head):
+    head = [_spaced(line[:2000]) for line in head]
+    if not any(_RULER.fullmatch(line) or _PHRASE.search(line) for line in head):
         return False
-    lines = [line[:2000] for line in head if not (_RULER.fullmatch(line) or line.startswith("*x*"))]
+    lines = [line for line in head if not (_RULER.fullmatch(line) or line.startswith("*x*"))]
     items = [item for line in lines for item in line.split() if item not in "[]"]
     tags = [item.rpartition("/")[2] for item in items if "/" in item]
     return len(tags) >= 0.9 * len(items) and looks_like_tags(tags)
@@ -101,7 +108,7 @@ def is_pos_file(head: Sequence[str]) -> bool:
 
 def read_pos(lines: Lines, options: Options) -> Iterator[Sentence]:
     roles = {"form": 0, "tag": 1}
-    if any("[" in line.split() for line in lines.head):
+    if any("[" in _spaced(line).split() for line in lines.head):
         roles["chunk"] = 2
     return RowReader(lines, roles, options.tags).read(_tagged_words(lines))
 
@@ -114,7 +121,7 @@ def _tagged_words(lines: Lines) -> Iterator[Item]:
         if _RULER.fullmatch(line) or line.startswith("*x*") or not (has_stops or line.strip()):
             yield number, Mark.END
             continue
-        for item in ITEM.findall(line):
+        for item in ITEM.findall(_spaced(line)):
             if item in ("[", "]"):
                 chunk = "B-NP" if item == "[" else "O"
                 continue

@@ -33,6 +33,34 @@ CASES = {
     ),
     "pandas, blank row": (",word,pos\n0,We,PRON\n1,ran,VERB\n2,,\n3,Go,VERB\n4,on,ADP\n", TWO),
     "pandas, no header": ("1,We,_,PRON\n2,ran,_,VERB\n1,Go,_,VERB\n2,on,_,ADP\n", TWO),
+    "pandas, word/TAG in a cell": (
+        "id,text,tagged\n1,We ran,We/PRON ran/VERB\n2,Go on,Go/VERB on/ADP\n",
+        TWO,
+    ),
+    "pandas, word_TAG in a cell": (
+        "sent_id\ttagged_text\n1\tWe_PRON ran_VERB\n2\tGo_VERB on_ADP\n",
+        TWO,
+    ),
+    "a title over rows of sentences": (
+        "My corpus,,\n,,\nid,text,tagged\n1,We ran,We/PRON ran/VERB\n2,Go on,Go/VERB on/ADP\n",
+        TWO,
+    ),
+    "Excel's hint over rows of sentences": (
+        "sep=;\nwords;tags\nWe ran;PRON VERB\nGo on;VERB ADP\n",
+        TWO,
+    ),
+    "a concordance with tagged context": (
+        "word,pos,context\nWe,PRON,We/PRON ran/VERB\nran,VERB,We/PRON ran/VERB\n",
+        "We/PRON ran/VERB",
+    ),
+    "word_TAG with a comma on every line": (
+        "Yes_INTJ ,_PUNCT we_PRON ran_VERB\nNo_INTJ ,_PUNCT go_VERB on_ADP\n",
+        "Yes/INTJ ,/PUNCT we/PRON ran/VERB ¶ No/INTJ ,/PUNCT go/VERB on/ADP",
+    ),
+    "noun phrases in tight brackets": (
+        "[The/DT dogs/NNS] bark/VBP ./.\n[We/PRP] ran/VBD ./.\n",
+        "The/DT dogs/NNS bark/VBP ./. ¶ We/PRP ran/VBD ./.",
+    ),
     "pandas, pairs": (
         "text,tagged\nWe ran,\"[('We', 'PRON'), ('ran', 'VERB')]\"\n"
         "Go on,\"[('Go', 'VERB'), ('on', 'ADP')]\"\n",
