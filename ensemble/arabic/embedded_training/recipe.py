@@ -1,13 +1,15 @@
-"""From PUD, everyday sentences and raw text to a teacher, and from that to the embedded student."""
+"""From PUD, everyday sentences and raw text to a teacher, its assistant and their student."""
 
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import chain, islice
 from os import PathLike
 from random import Random
 
 from ensemble.agreement.bootstrap import bootstrap
+from ensemble.agreement.retraining import as_training
 from ensemble.arabic.embedded import ArabicEnsemble
 from ensemble.arabic.embedded_training.generation import generated
 from ensemble.arabic.embedded_training.notation import FOLDER, lines_of, parse
@@ -18,6 +20,7 @@ from ensemble.members.base import Tagger
 from ensemble.members.wrappers import Frozen
 from ensemble.pipeline.configuration import load_config
 from ensemble.pipeline.ensemble import Ensemble
+from ensemble.pipeline.train import train
 from ensemble.text import Sentence
 from ensemble.text.clitics import join_clitics
 
@@ -27,9 +30,9 @@ FilePath = str | PathLike[str]
 _TEST_EVERY, _DEV_EVERY = 5, 10
 _GENERATED = 24_000
 _GENERATED_WEIGHT = 0.3
-#: The sentences that the teacher labels beside Tatoeba's, and what is kept of its labels.
-_FROM_WIKIPEDIA = 5000
-_PRECISION, _LABELLED_WEIGHT = 0.9, 0.3
+#: The sentences of Wikipedia that the teacher labels beside Tatoeba's, and then the assistant.
+_FOR_TEACHER, _FOR_ASSISTANT = 8_000, 30_000
+_TEACHER_PRECISION, _ASSISTANT_PRECISION, _LABELLED_WEIGHT = 0.9, 0.96, 0.3
 _INFLECTED = re.compile("(ال)?(.{3,}?)(ة|ات|ون)?")
 _WITHOUT_FINAL_MARK = 0.3
 
@@ -111,19 +114,36 @@ def teacher_with(encoder: Tagger) -> Ensemble:
     return quick.with_options(members=members, dev_only=["encoder"])
 
 
+def prose_segmenter(treebank: Sequence[Sentence], unlabelled: Sequence[FilePath]) -> Tagger:
+    """One that has learned from everyday sentences takes the ends of rare names for pronouns."""
+    return train(_configured("teacher").members["segmenter"], as_typed(treebank), None, unlabelled)
+
+
+def assistant_with(segmenter: Tagger) -> Ensemble:
+    quick = _configured("assistant")
+    return quick.with_options(members={"segmenter": Frozen(segmenter), **quick.members})
+
+
 def train_embedded(pud: Iterable[Sentence], wikipedia: FilePath, tatoeba: FilePath) -> Tagger:
     """Run the whole recipe. It never sees the documents that `split_treebank` keeps for testing."""
     treebank, dev, _ = split_treebank(pud)
     gold, unlabelled = lessons(treebank), [wikipedia, tatoeba]
+    teach = partial(
+        bootstrap, dev=dev, unlabelled=unlabelled, agreed_weight=_LABELLED_WEIGHT, steps=1
+    )
     teacher = teacher_with(fine_tuned(treebank)).fit(gold, dev=dev, unlabelled=unlabelled)
-    return bootstrap(
+    segmenter, prose = prose_segmenter(treebank, unlabelled), richest_first(wikipedia)
+    assistant, _, labelled = teach(
         teacher,
-        chain(tatoeba_sentences(tatoeba), islice(richest_first(wikipedia), _FROM_WIKIPEDIA)),
+        chain(tatoeba_sentences(tatoeba), segmenter.tag_all(islice(prose, _FOR_TEACHER))),
         gold=gold,
+        student=assistant_with(segmenter),
+        min_precision=_TEACHER_PRECISION,
+    )
+    return teach(
+        assistant,
+        islice(prose, _FOR_ASSISTANT),
+        gold=[*gold, *as_training(labelled, _LABELLED_WEIGHT)],
         student=ArabicEnsemble(**_configured("student").options()),
-        dev=dev,
-        unlabelled=unlabelled,
-        min_precision=_PRECISION,
-        agreed_weight=_LABELLED_WEIGHT,
-        steps=1,
+        min_precision=_ASSISTANT_PRECISION,
     ).student

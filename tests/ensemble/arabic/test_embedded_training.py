@@ -109,7 +109,9 @@ def test_the_recipe_runs_from_end_to_end(shared_data, examples, tmp_path, monkey
     few = recipe.written("sentences")[:30]
     monkeypatch.setattr(recipe, "written", lambda _: few)
     monkeypatch.setattr(recipe, "_GENERATED", 30)
-    monkeypatch.setattr(recipe, "_PRECISION", 0.5)
+    monkeypatch.setattr(recipe, "_FOR_TEACHER", 3)
+    monkeypatch.setattr(recipe, "_TEACHER_PRECISION", 0.5)
+    monkeypatch.setattr(recipe, "_ASSISTANT_PRECISION", 0.5)
     monkeypatch.setattr(recipe, "fine_tuned", lambda gold: MostFrequentTagger().fit(gold))
     (tmp_path / "tatoeba").write_text("نام الطفل في سريره.\t1\n", "utf-8")
     pud = islice(read(shared_data / "pud/pud.conllu"), 60)
