@@ -78,6 +78,7 @@ class EncoderTagger(PretrainedAdapter):
     learns_from_partial = True
     cross_fit = False
     catches_up = True
+    judges_splits = True
     option_ranges: ClassVar = {
         "layers": (1, math.inf),
         "epochs": (1, math.inf),

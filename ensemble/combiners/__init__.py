@@ -19,6 +19,7 @@ KINDS = {
     "combiner.layer": "ensemble.combiners.layers.ranker:LayerRanker",
     "combiner.layers": "ensemble.combiners.layers.choice:LayerChoice",
     "combiner.lexicon": "ensemble.combiners.lexicon:Lexicon",
+    "combiner.rescoring": "ensemble.combiners.rescoring:Rescoring",
     "combiner.segmentation": "ensemble.combiners.segmentation:SegmentationChoice",
     "combiner.tags": "ensemble.combiners.tags:TagChoice",
 }

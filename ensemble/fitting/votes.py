@@ -8,11 +8,13 @@ from contextlib import closing
 from dataclasses import dataclass, replace
 
 from ensemble.alignment.projection import onto_given
+from ensemble.combiners.rescoring import Rescoring
 from ensemble.combiners.tags import Outputs
 from ensemble.errors import InputError
 from ensemble.fitting.folds import Folds, fit_member, usable_by
 from ensemble.fitting.held_out import HeldOut
 from ensemble.fitting.plan import Plan
+from ensemble.fitting.rescoring import fit_rescoring
 from ensemble.fitting.segmentation import Segmentations
 from ensemble.members.base import Tagger
 from ensemble.members.runner import Runner
@@ -36,6 +38,8 @@ class HeldOutVotes:
     outputs: Outputs
     #: As in `Combination`.
     trained: tuple[tuple[str, Tagger], ...] = ()
+    #: How a member helped the segmenter to these outputs, if one did.
+    rescoring: Rescoring | None = None
 
     @property
     def held(self) -> HeldOut:
@@ -99,13 +103,17 @@ def votes_of_members(
     held = replace(folds.held, spelling_option=plan.spelling)
     splitters = {name: one for name, one in untrained.items() if one.tagger.takes_text}
     raw = [sentence.raw() for sentence in held.gold]
+    # A member that was trained for each fold is not at hand to be asked.
+    rescoring = None if segmented or folds.folds else fit_rescoring(final, held.gold)
+    final = rescoring.applied_to(final) if rescoring else final
     outputs = {} if segmented else folds.outputs(splitters, raw, final)
     segmentations = Segmentations(held, dict(outputs), plan.propose_splits)
     if others := {name: one for name, one in untrained.items() if name not in outputs}:
         # To tag a segmentation for each strategy, these members would be trained again for each.
         segmentations.shared = plan.strategy
         outputs |= folds.outputs(others, segmentations.of(plan.strategy).sentences, final)
-    return HeldOutVotes(plan, segmentations, {name: outputs[name] for name in plan.voters})
+    voters = {name: outputs[name] for name in plan.voters}
+    return HeldOutVotes(plan, segmentations, voters, rescoring=rescoring)
 
 
 def warn_of_seen_gold(plan: Plan, held: HeldOut, mapped: Outputs) -> None:

@@ -94,6 +94,8 @@ class Tagger(Component, ABC):
     cross_fit: bool = True
     #: Whether such a member has `catch_up`.
     catches_up: ClassVar[bool] = False
+    #: Whether such a member's scores tell a right split from a wrong one, so that it may be asked.
+    judges_splits: ClassVar[bool] = False
     #: Whether `fit` also takes `dev`, `unlabelled` and `jobs`, and prepares its own parts.
     fits_with_dev: ClassVar[bool] = False
     #: Whether its output is cached. None means unless it keeps offsets, as quick members do.

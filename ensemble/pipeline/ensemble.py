@@ -14,6 +14,7 @@ from ensemble.alignment.projection import fill_gaps
 from ensemble.chunking import Chunker, has_chunks
 from ensemble.combiners.correction import Correction
 from ensemble.combiners.layers.choice import LayerChoice
+from ensemble.combiners.rescoring import Rescoring
 from ensemble.combiners.segmentation import SegmentationChoice
 from ensemble.combiners.strategies.names import AUTO, parse
 from ensemble.combiners.tags import Outputs, TagChoice
@@ -100,6 +101,7 @@ class Ensemble(BatchTagger):
     tags_: TagChoice
     #: None in a model from before ensembles had further layers.
     layers_: LayerChoice | None = None
+    rescoring_: Rescoring | None = None
     chunker_: Chunker | None
 
     def __init__(
@@ -245,15 +247,16 @@ class Ensemble(BatchTagger):
         gold, held = list(as_sentences(sentences)), list(as_sentences(dev, "the dev data"))
         if any(any(sentence.tags) for sentence in gold):
             gold = [sentence for sentence in gold if sentence.forms]
-            members, combination = self._fit_with_gold(gold, held, unlabelled, jobs)
+            members, combination, rescoring = self._fit_with_gold(gold, held, unlabelled, jobs)
             chunker = self._fit_chunker(gold)
         elif not gold or any(member.trainable for member in self.members.values()):
             raise InputError("the training data has no tagged sentence")
         else:
-            members, chunker = dict(self.members), None
+            members, chunker, rescoring = dict(self.members), None, None
             combination = self._fit_by_agreement(gold, members)
         self.members_, self.chunker_, self._runners = members, chunker, None
         self.segmentation_, self.tags_, self.layers_, *_ = combination
+        self.rescoring_ = rescoring
         return self
 
     def _fit_with_gold(
@@ -262,7 +265,7 @@ class Ensemble(BatchTagger):
         dev: Sequence[Sentence],
         unlabelled: Sequence[str | PathLike[str]],
         jobs: int,
-    ) -> tuple[dict[str, Tagger], Combination]:
+    ) -> tuple[dict[str, Tagger], Combination, Rescoring | None]:
         plan, folds = self.plan(), self.folds_of(gold, dev, jobs)
         if not folds.held.gold:
             strategy_without_gold(plan)  # Refuse now what would fail after all the training.
@@ -273,11 +276,11 @@ class Ensemble(BatchTagger):
         )
         final = fit_members(members, lambda _: folds.training, jobs)
         if not folds.held.gold:
-            return final, self._fit_by_agreement(gold, final)
+            return final, self._fit_by_agreement(gold, final), None
         votes = votes_of_members(plan, folds, self.runners(members), self.runners(final))
         if folds.aside:
             final = with_all_gold(members, final, self._dev_only(), folds, gold)
-        return final, fit_with_gold(votes, jobs)
+        return final, fit_with_gold(votes, jobs), votes.rescoring
 
     def warn_of_trained_members(self, folds: Folds) -> None:
         for name, member in self.members.items():
@@ -338,7 +341,8 @@ class Ensemble(BatchTagger):
 
     def predict_batch(self, batch: Batch) -> Batch:
         if self._runners is None:
-            self._runners = self.runners(getattr(self, "members_", self.members))
+            runners = self.runners(getattr(self, "members_", self.members))
+            self._runners = self.rescoring_.applied_to(runners) if self.rescoring_ else runners
         combination = self._combination()
         choice = combination.segmentation
         quick = None if self._explain else run_on_columns(self._runners, batch, choice)
