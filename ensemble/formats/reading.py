@@ -232,7 +232,9 @@ def _recognise(lines: Lines, options: Options) -> str:
     name = _recognise_loose(lines, options)
     # Finding plug-ins takes time, so prose that is expected to be prose goes without.
     is_prose = name == "text" and options.expect == "text" and not head[0].startswith(("<", ";"))
-    if name not in ("vertical", "penn") and not is_prose and (plugin := plugins.recognise(head)):
+    # Markup that never closes ends no sentence, and may only have passed through a tool.
+    is_closed = name == "vertical" and any(line.lstrip().startswith("</") for line in head)
+    if not (is_closed or name == "penn" or is_prose) and (plugin := plugins.recognise(head)):
         return plugin
     if name not in ("vertical", "tsv") and (cause := unread.markup_format(head)):
         advice = lines.notes.option("--from", "text")

@@ -1,5 +1,6 @@
 import os
 import random
+import signal
 import subprocess
 import sys
 import time
@@ -76,7 +77,13 @@ def hanging(orders, eventually):
     def start(*arguments, output):
         (orders / "hang").touch()
         command = [sys.executable, "-m", "ensemble", *map(str, arguments), "-o", str(output)]
-        process = subprocess.Popen(command, stderr=subprocess.PIPE, text=True)
+        process = subprocess.Popen(
+            command,
+            stderr=subprocess.PIPE,
+            text=True,
+            # A shell's background job would pass on that it ignores Ctrl-C.
+            preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+        )
         started.append(process)
         eventually(lambda: (orders / "hanging").exists() or process.poll() is not None)
         assert process.poll() is None, process.stderr.read()
