@@ -1,6 +1,7 @@
 """From PUD, everyday sentences and raw text to a teacher, its assistant and their student."""
 
 import re
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import partial
@@ -35,6 +36,8 @@ _FOR_TEACHER, _FOR_ASSISTANT = 8_000, 30_000
 _TEACHER_PRECISION, _ASSISTANT_PRECISION, _LABELLED_WEIGHT = 0.9, 0.96, 0.3
 _INFLECTED = re.compile("(ال)?(.{3,}?)(ة|ات|ون)?")
 _WITHOUT_FINAL_MARK = 0.3
+_CLOSED_CLASSES = ("ADP", "AUX", "CCONJ", "DET", "PART", "PRON", "SCONJ")
+_MOST_REPEATS = 8
 
 
 def split_treebank(pud: Iterable[Sentence]) -> tuple[list[Sentence], ...]:
@@ -77,6 +80,21 @@ def finely_split(sentence: Sentence) -> Sentence:
     return Sentence.from_segments(*zip(*(pair for pair in pairs if pair[0]), strict=True))
 
 
+def function_words(sentences: Iterable[Sentence]) -> list[Sentence]:
+    """Each common one as a sentence. The drills would teach that a lone `في` ends in a pronoun."""
+    readings: dict[str, Counter[tuple[str | None, ...]]] = defaultdict(Counter)
+    for sentence in sentences:
+        for token in join_clitics(sentence).tokens:
+            readings[token.text][tuple(segment.tag for segment in token.segments)] += 1
+    return [
+        Sentence.from_segments([word], tags)
+        for word, counts in readings.items()
+        for tags, count in counts.most_common(1)
+        if len(tags) == 1 and tags[0] in _CLOSED_CLASSES
+        for _ in range(min(count // 2, _MOST_REPEATS))
+    ]
+
+
 def written(name: str) -> list[Sentence]:
     return list(map(parse, lines_of(FOLDER / f"{name}.txt")))
 
@@ -97,6 +115,8 @@ def lessons(treebank: Sequence[Sentence]) -> list[Sentence]:
     return [
         *as_typed(treebank),
         *(each.weighted(0.999) for each in (*map(join_clitics, own), *everyday(own))),
+        # Of a common word's uses, the segmenter learns from the heaviest few.
+        *(each.weighted(1.001) for each in function_words([*treebank, *own])),
         *(each.weighted(_GENERATED_WEIGHT) for each in everyday(generated(_GENERATED))),
         *(finely_split(each).weighted(_GENERATED_WEIGHT) for each in own),
     ]

@@ -127,3 +127,8 @@ def test_it_holds_no_phrase_of_its_treebank(shared_data):
     held = set(zip(words, words[1:], words[2:], words[3:], strict=False))
     for sentence in ensemble.read(shared_data / "pud/pud.conllu"):
         assert tuple(sentence.text.split()[:4]) not in held
+
+
+@pytest.mark.parametrize("word", ["في", "لكن", "أي", "على", "التي"])
+def test_a_function_word_alone_is_not_split(word):
+    assert ensemble.default_model().tag(word).forms == (word,)
