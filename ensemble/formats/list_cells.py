@@ -30,8 +30,9 @@ class _Table(NamedTuple):
     delimiter: str
     #: How many titles stand above the header.
     titles: int
-    names: list[str]
-    rows: list[list[str]]
+    #: The column of `word/TAG`, or None where words and tags stand apart; and the first rows.
+    slashed: int | None = None
+    rows: Sequence[list[str]] = ()
 
 
 def _table(head: Sequence[str]) -> _Table | None:
@@ -45,8 +46,10 @@ def _table(head: Sequence[str]) -> _Table | None:
         for skipped, (_, names) in enumerate(records[:-1][: TITLE_ROWS + 1]):
             rows = [cells for _, cells in records[skipped + 1 :]]
             is_header = len(names) == len(rows[0]) and any(names[1:])
-            if is_header and (_has_lists(names, rows) or _slashed_column(names, rows) is not None):
-                return _Table(delimiter, skipped, names, rows)
+            if is_header and _has_lists(names, rows):
+                return _Table(delimiter, skipped)
+            if is_header and (slashed := _slashed_column(names, rows)) is not None:
+                return _Table(delimiter, skipped, slashed, rows)
             if sum(map(bool, names)) > 1:
                 break
     return None
@@ -87,11 +90,11 @@ def _has_lists(names: list[str], rows: list[list[str]]) -> bool:
 def recognises(head: Sequence[str], options: Options) -> bool:
     wants_text = options.expect == "text" or (options.text_column and options.expect != "tagged")
     table = _table(head)
-    return table is not None and (_has_lists(table.names, table.rows) or not wants_text)
+    return table is not None and (table.slashed is None or not wants_text)
 
 
 def read(lines: Lines, options: Options) -> Iterator[Sentence]:
-    table = _table(lines.head) or _Table(",", 0, [], [])
+    table = _table(lines.head) or _Table(",", 0)
     records = (
         each for each in quoted_records(lines, table.delimiter, lines.source) if any(each[1])
     )
@@ -99,8 +102,7 @@ def read(lines: Lines, options: Options) -> Iterator[Sentence]:
     if table.titles:
         lines.notes.info(f"the table starts at line {start}")
     rows = _full_rows(records, names, lines)
-    has_lists = not table.rows or _has_lists(names, table.rows)
-    if has_lists or (index := _slashed_column(names, table.rows)) is None:
+    if (index := table.slashed) is None:
         return Records(lines, options).sequence(_records(rows, names, lines))
     if options.columns:
         wanted = parse_columns(options.columns)
