@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ensemble.core.component import Component
-from ensemble.learning.arrays import Floats
+from ensemble.learning.arrays import Floats, softmax
 from ensemble.members.base import Tagger
 from ensemble.members.runner import Runner
 from ensemble.taggers.segmenter.tagger import Segmentation, Segmenter
@@ -91,9 +91,8 @@ class Rescoring(Component):
 
     def probabilities(self, doubt: Doubt) -> Floats:
         """The splits share anew what probability the segmenter gave them all."""
-        scores = (doubt.features * self.weights_).sum(axis=1)
-        odds = np.exp(scores - scores.max())
-        return np.asarray(odds / odds.sum() * np.exp(doubt.features[:, 0]).sum(), np.float32)
+        shares = softmax((doubt.features * self.weights_).sum(axis=1)[None])[0]
+        return np.asarray(shares * np.exp(doubt.features[:, 0]).sum(), np.float32)
 
     def applied_to(self, runners: Mapping[str, Runner]) -> dict[str, Runner]:
         """The same runners, but for the segmenter's, which asks the judge."""
